@@ -42,7 +42,7 @@ replay: .venv/installed
 # play(bag, configuration, folder)
 define play
 if $(MAKE) --no-print-directory ros; then \
-  $(WITH_ROS) python3 -m gtphd_ros.ros.replay "$(1)" --config "$(2)" --output $(3); \
+  $(WITH_ROS) python3 -m gtphd_ros.demo.replay "$(1)" --config "$(2)" --output $(3); \
 else \
   echo "No ROS 2 could be set up here (see above), so the same tracker runs offline."; \
   $(VENV)/gtphd track "$(1)" --config "$(2)" -o $(3)/tracks.csv --plot $(3)/tracks.png; \
@@ -58,16 +58,16 @@ lint: .venv/installed-test
 	$(VENV)/mypy
 
 test-core: .venv/installed-test
-	$(VENV)/pytest --ignore test/ros
+	$(VENV)/pytest --ignore test/ros --ignore test/demo
 
 test-ros: .venv/installed-test ros $(BUILD)/has-vision_msgs $(BUILD)/has-autoware_perception_msgs
-	$(WITH_ROS) python3 -m pytest test/ros
+	$(WITH_ROS) python3 -m pytest test/ros test/demo
 
 test-oldest: OLDEST_PYTHON ?= python3.10
 test-oldest:
 	$(OLDEST_PYTHON) -m venv .venv-oldest && touch .venv-oldest/COLCON_IGNORE
 	env -u PYTHONPATH .venv-oldest/bin/pip install --quiet -c tools/oldest.txt -e '.[test]'
-	env -u PYTHONPATH .venv-oldest/bin/pytest --ignore test/ros
+	env -u PYTHONPATH .venv-oldest/bin/pytest --ignore test/ros --ignore test/demo
 
 bench: .venv/installed-bench
 	$(VENV)/python benchmarks/speed.py $(DATA)

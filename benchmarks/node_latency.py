@@ -19,10 +19,10 @@ from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import MarkerArray
 
 from gtphd_ros.config import load_config
+from gtphd_ros.demo.harness import start_node
 from gtphd_ros.messages.markers import marker_array
 from gtphd_ros.messages.trajectories import trajectory_array
 from gtphd_ros.msg import TrajectoryArray
-from gtphd_ros.ros.harness import start_node
 from gtphd_ros.ros.interfaces import message_class
 from gtphd_ros.sim.messages import scene_messages
 from gtphd_ros.sim.scenes import imaging

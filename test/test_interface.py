@@ -53,11 +53,11 @@ def libraries_of(module, seen):
     return set().union(*(libraries_of(name, seen) for name in names))
 
 
-@pytest.mark.parametrize("executable", ["node", "rviz", "street"])
+@pytest.mark.parametrize("executable", ["ros.node", "ros.rviz", "demo.street"])
 def test_rosdep_installs_all_that_an_executable_imports(executable):
     package = ElementTree.parse(ROOT / "package.xml").getroot()
     declared = {item.text for item in package if item.tag in ("depend", "exec_depend")}
     optional = {"autoware_perception_msgs", "radar_msgs", "vision_msgs"}
-    imported = libraries_of(f"gtphd_ros.ros.{executable}", set()) - sys.stdlib_module_names
+    imported = libraries_of(f"gtphd_ros.{executable}", set()) - sys.stdlib_module_names
     assert "rclpy" in imported
     assert {ROSDEP_KEYS.get(name, name) for name in imported - optional} <= declared

@@ -1,1 +1,1 @@
-"""The ROS nodes. Only this package imports rclpy."""
+"""The node. Only this package and `demo` import rclpy."""

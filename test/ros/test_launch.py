@@ -11,8 +11,8 @@ from ament_index_python.packages import get_package_share_directory
 from rcl_interfaces.srv import GetParameters
 
 from gtphd_ros.config import load_config
+from gtphd_ros.demo.harness import executable, private_domain, start
 from gtphd_ros.msg import TrajectoryArray
-from gtphd_ros.ros.harness import executable, private_domain, start
 from support.live import clouds, running
 
 ROS2 = shutil.which("ros2")

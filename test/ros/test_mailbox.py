@@ -4,8 +4,8 @@ import pytest
 import rclpy
 from std_msgs.msg import Int32
 
+from gtphd_ros.demo.harness import private_domain
 from gtphd_ros.ros import mailbox
-from gtphd_ros.ros.harness import private_domain
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from sensor_msgs.msg import PointCloud2, PointField
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import Marker, MarkerArray
 
-from gtphd_ros.ros.harness import executable, private_domain
+from gtphd_ros.demo.harness import executable, private_domain
 from gtphd_ros.ros.interfaces import message_class
 from gtphd_ros.sim.radar import Radar
 from gtphd_ros.sim.scenes import imaging

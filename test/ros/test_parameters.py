@@ -6,8 +6,8 @@ from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
 from rclpy.parameter import Parameter, parameter_value_to_python
 
 from gtphd_ros.config import PARAMETERS, config_names, config_path, flatten, load_config, to_yaml
+from gtphd_ros.demo.harness import executable, private_domain, start
 from gtphd_ros.errors import ConfigError
-from gtphd_ros.ros.harness import executable, private_domain, start
 from support.live import RADAR, clouds, running
 
 GIVEN = {

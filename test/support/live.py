@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from gtphd_ros.demo.harness import start_node, values
 from gtphd_ros.msg import TrajectoryArray
-from gtphd_ros.ros.harness import start_node, values
 from gtphd_ros.ros.inputs import LATCHED
 from gtphd_ros.ros.interfaces import message_class
 from gtphd_ros.sim.messages import scene_messages

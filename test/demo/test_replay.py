@@ -24,7 +24,7 @@ def rows(path):
 
 
 def assert_node_equals_command_line(bag, config, folder):
-    run("gtphd_ros.ros.replay", bag, "--config", config, "--output", folder)
+    run("gtphd_ros.demo.replay", bag, "--config", config, "--output", folder)
     run("gtphd_ros.cli", "track", bag, "--config", config, "-o", folder / "offline.csv")
     live, offline = rows(folder / "tracks.csv"), rows(folder / "offline.csv")
     assert len(offline) > 100

@@ -26,13 +26,13 @@ from transforms3d.quaternions import quat2mat
 from gtphd_ros.arrays import Floats
 from gtphd_ros.cli import console
 from gtphd_ros.config import load_config
+from gtphd_ros.demo.harness import Harness, start_node, values
 from gtphd_ros.errors import InputError
 from gtphd_ros.io import tracks_csv
 from gtphd_ros.io.bag import Bag
 from gtphd_ros.io.bag_source import BagSource
 from gtphd_ros.io.output import atomic, check_outputs
 from gtphd_ros.msg import TrajectoryArray
-from gtphd_ros.ros.harness import Harness, start_node, values
 from gtphd_ros.ros.inputs import LATCHED
 from gtphd_ros.ros.interfaces import message_class
 from gtphd_ros.stream.step import SECOND
