@@ -16,7 +16,8 @@ from gtphd_ros.errors import InputError
 from gtphd_ros.filter.recursion import Recursion
 from gtphd_ros.jit import accelerate
 from gtphd_ros.parameters import Config
-from gtphd_ros.radar.rig import Look, Rig
+from gtphd_ros.radar.look import Look
+from gtphd_ros.radar.rig import Rig
 from gtphd_ros.trajectory import Tracks
 
 __all__ = ["Tracker"]

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import logging
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from gtphd_ros.arrays import Bools, Floats
+from gtphd_ros.arrays import Floats
 from gtphd_ros.parameters import Config, Radar
 from gtphd_ros.radar import ego
+from gtphd_ros.radar.look import Look
 from gtphd_ros.radar.model import IdealRadar, RealRadar
 from gtphd_ros.radar.odometer import Odometer
 from gtphd_ros.radar.static_map import StaticMap
@@ -20,26 +21,6 @@ _MAP_COORDINATES = 1000.0  # m; no radar has all its returns farther away than t
 _FASTEST = 1000.0  # m/s
 _ODOMETRY_NOISE = 0.1  # m/s
 _FIRST_INTERVAL = 1.0  # s of births, since all that the first scan sees is new
-
-
-@dataclass(eq=False)
-class Look:
-    """A scan as `Tracker.update` takes it."""
-
-    t: float
-    radar: str
-    points: Floats
-    doppler: Floats | None
-    rcs: Floats
-    confidence: Floats
-    pose: Floats
-    velocity: Floats | None
-
-    def take(self, rows: Bools) -> Look:
-        """The look with only some of its returns."""
-        points, rcs, confidence = self.points[rows], self.rcs[rows], self.confidence[rows]
-        doppler = None if self.doppler is None else self.doppler[rows]
-        return replace(self, points=points, doppler=doppler, rcs=rcs, confidence=confidence)
 
 
 class Rig:

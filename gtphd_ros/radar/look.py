@@ -1,0 +1,29 @@
+"""One look by a radar, in its own frame."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from gtphd_ros.arrays import Bools, Floats
+
+
+@dataclass(eq=False)
+class Look:
+    """A scan as `Tracker.update` takes it."""
+
+    t: float
+    radar: str
+    points: Floats
+    doppler: Floats | None
+    rcs: Floats
+    confidence: Floats
+    pose: Floats
+    velocity: Floats | None
+    doppler_period: float = 0.0  # m/s after which the range rate repeats; 0 if it never does
+    doppler_noise: float = 0.0  # m/s, 1 sigma, as learnt; 0 leaves it to the settings
+
+    def take(self, rows: Bools) -> Look:
+        """The look with only some of its returns."""
+        points, rcs, confidence = self.points[rows], self.rcs[rows], self.confidence[rows]
+        doppler = None if self.doppler is None else self.doppler[rows]
+        return replace(self, points=points, doppler=doppler, rcs=rcs, confidence=confidence)
