@@ -1,9 +1,12 @@
 import os
 import signal
+import sys
 from pathlib import Path
 
 import pytest
 
+# For `support`. Humble's pytest has no `pythonpath` option.
+sys.path.insert(0, str(Path(__file__).parent))
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
 # A shell's background job ignores Ctrl-C, and so would the processes that tests interrupt.
