@@ -53,10 +53,19 @@ def libraries_of(module, seen):
     return set().union(*(libraries_of(name, seen) for name in names))
 
 
+def declared_dependencies():
+    package = ElementTree.parse(ROOT / "package.xml").getroot()
+    return {item.text for item in package if item.tag in ("depend", "exec_depend")}
+
+
+def test_rosdep_installs_a_player_for_the_bags_that_we_write():
+    """Humble's default storage plugins are SQLite's alone."""
+    assert {"ros2bag", "rosbag2_storage_mcap"} <= declared_dependencies()
+
+
 @pytest.mark.parametrize("executable", ["ros.node", "ros.rviz", "demo.street"])
 def test_rosdep_installs_all_that_an_executable_imports(executable):
-    package = ElementTree.parse(ROOT / "package.xml").getroot()
-    declared = {item.text for item in package if item.tag in ("depend", "exec_depend")}
+    declared = declared_dependencies()
     optional = {"autoware_perception_msgs", "radar_msgs", "vision_msgs"}
     imported = libraries_of(f"gtphd_ros.{executable}", set()) - sys.stdlib_module_names
     assert "rclpy" in imported
