@@ -35,7 +35,9 @@ def radar_tracks(message: Any, step: Step, tracks: Iterable[Trajectory]) -> None
         offset, velocity = track.position - step.pose[:2, 3], _over_ground(step, track)
         _set(item.position, to_radar @ (*offset, 0))
         _set(item.velocity, to_radar @ ((*velocity, 0) - step.radar_velocity))
-        _set(item.size, _size(track))
+        # With no field for an orientation, the size is the ellipsoid's reach along each axis.
+        diameters = to_radar @ _turn(track.yaw) * _size(track)
+        _set(item.size, np.linalg.norm(diameters, axis=1))
         item.classification = RadarTrack.STATIC if _stands(velocity) else RadarTrack.DYNAMIC
         for field, planar in (
             (item.position_covariance, track.covariance[:2, :2]),
@@ -78,7 +80,7 @@ def tracked_objects(message: Any, step: Step, tracks: Iterable[Trajectory]) -> N
 
 def _set_kinematics(kinematics: Any, step: Step, track: Trajectory) -> None:
     _set_pose(kinematics.pose_with_covariance, step, track)
-    to_object = np.array([[cos(track.yaw), sin(track.yaw)], [-sin(track.yaw), cos(track.yaw)]])
+    to_object = _turn(-track.yaw)[:2, :2]
     twist, velocity = kinematics.twist_with_covariance, _over_ground(step, track)
     _set(twist.twist.linear, (*to_object @ velocity, 0))
     twist.covariance = _covariance(to_object @ track.covariance[2:, 2:] @ to_object.T, 6).ravel()
@@ -102,6 +104,11 @@ def _covariance(planar: Floats, size: int) -> Floats:
     covariance = _UNKNOWN * np.eye(size)
     covariance[:2, :2] = planar
     return covariance
+
+
+def _turn(yaw: float) -> Floats:
+    """(3, 3) about the vertical."""
+    return np.array([[cos(yaw), -sin(yaw), 0], [sin(yaw), cos(yaw), 0], [0, 0, 1]])
 
 
 def _size(track: Trajectory) -> Floats:

@@ -63,6 +63,17 @@ def test_radar_tracks_are_relative_to_the_radar(heard):
     assert before.tracks[0].uuid == item.uuid
 
 
+def test_a_radar_tracks_size_is_along_the_radars_axes(heard):
+    message = heard["radar_tracks"][-1]
+    (item,), (track,) = message.tracks, heard["trajectories"][-1].trajectories
+    radar = SCENE.radars[0].motion(SCENE.vehicle.at((stamp_of(message.header) - START) / 1e9))
+    around = np.linspace(0, 2 * np.pi, 1000)
+    outline = (track.length * np.cos(around) + 1j * track.width * np.sin(around)) / 2
+    outline *= np.exp(1j * (track.yaw - radar.heading))
+    assert xy(item.size) == pytest.approx(complex(np.ptp(outline.real), np.ptp(outline.imag)), 1e-3)
+    assert abs(item.size.y - track.width) > 0.1
+
+
 def test_detections_are_boxes_in_the_tracking_frame(heard):
     message, array = heard["detections"][-1], heard["trajectories"][-1]
     (item,), (track,) = message.detections, array.trajectories
