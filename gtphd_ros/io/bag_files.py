@@ -11,6 +11,8 @@ import yaml
 from gtphd_ros.errors import InputError
 
 _STORAGE_NAME = re.compile(r"(.*?)(?:_(\d+))?\.(?:mcap|db3|bag)(?:\.zstd|\.active)?", re.I | re.S)
+# Since Lyrical, a split file is named by its number, the bag, and the local time when it began.
+_DATED = re.compile(r"(\d+)_(.*)_\d{4}_\d\d_\d\d-\d\d_\d\d_\d\d(?=\.\w)", re.S)
 _MAGICS = (b"\x89MCAP", b"SQLite format 3\x00", b"#ROSBAG V", b"\x28\xb5\x2f\xfd")
 
 
@@ -40,7 +42,8 @@ def find_files(path: Path, warn: Callable[[str], None]) -> tuple[list[Path], dic
     names, topics = _read_metadata(path / "metadata.yaml", warn)
     listed = [present[name] for name in names if name in present]
     if not listed:
-        if len({_series(file)[0] for file in present.values()}) > 1:
+        places = [_series(file) for file in present.values()]
+        if len({name for name, _ in places}) > 1 or len(set(places)) < len(places):
             raise InputError(f"{path} holds several recordings: name one, or all with {path}/*")
         if not (path / "metadata.yaml").exists() and not any(".bag" in name for name in present):
             warn(f"{path} has no metadata.yaml, as when a recording is cut off; using its files")
@@ -63,7 +66,9 @@ def _storage_files(folder: Path) -> dict[str, Path]:
 
 
 def _series(file: Path) -> tuple[str, int]:
-    """("drive", 10) for drive_10.mcap."""
+    """("drive", 10) for drive_10.mcap, and for 10_drive_2026_05_01-10_30_45.mcap."""
+    if dated := _DATED.match(file.name):
+        return dated[2], int(dated[1])
     match = _STORAGE_NAME.fullmatch(file.name)
     assert match
     return match[1], int(match[2] or 0)

@@ -173,6 +173,19 @@ def test_split_files_without_metadata_are_read_in_order(tmp_path):
         Bag(folder)
 
 
+def test_split_files_named_by_number_and_date_are_one_recording(tmp_path):
+    folder, messages = tmp_path / "drive", list(noise(12))
+    folder.mkdir()
+    for k, message in enumerate(messages):
+        # The date is local time, which goes back when summer time ends.
+        name = f"{k}_drive_2026_10_25-02_{(55 + k) % 60:02}_45.mcap"
+        storage_file(write_bag(tmp_path / f"drive_{k}", [message])).rename(folder / name)
+    assert read(folder)[0] == contents(messages)
+    (folder / "0_drive_2026_10_26-09_00_00.mcap").touch()
+    with pytest.raises(InputError, match="several recordings"):
+        Bag(folder)
+
+
 @pytest.mark.parametrize("metadata", ["", "{[", "rosbag2_bagfile_information: 3"])
 def test_damaged_metadata_is_done_without(tmp_path, metadata):
     path = write_bag(tmp_path / "drive", noise(3))

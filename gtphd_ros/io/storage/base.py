@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import bz2
-import heapq
 import sys
 from abc import ABC, abstractmethod
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
@@ -26,6 +26,7 @@ DAMAGED = "is damaged in places"
 
 # Time of recording in ns, channel id, serialised message.
 Message = tuple[int, int, bytes]
+_TIME = itemgetter(0)
 
 
 class Channel(NamedTuple):
@@ -66,6 +67,7 @@ class ChunkedStorage(Storage):
     """A file of records, some of which are compressed chunks of further records."""
 
     spans: list[Span]
+    _kept: tuple[Span, list[Message]] | None = None
 
     @abstractmethod
     def record_size(self, file: BinaryIO) -> int:
@@ -104,18 +106,22 @@ class ChunkedStorage(Storage):
         spans.sort(key=itemgetter(0, 1))
         # Spans overlap in time where a bag was written topic by topic. Each is read only when
         # its turn comes, so that few are in memory.
-        pending: list[tuple[int, int, int, int, bytes]] = []
+        pending: list[Message] = []
         with self.path.open("rb") as file:
             for span in spans:
-                while pending and pending[0][0] < span.start_time:
-                    time, _, _, channel, data = heapq.heappop(pending)
-                    yield time, channel, data
-                file.seek(span.offset)
-                for index, (time, channel, data) in enumerate(self.parse(file.read(span.size))):
-                    if channel in wanted:
-                        heapq.heappush(pending, (time, span.offset, index, channel, data))
-        for time, _, _, channel, data in sorted(pending):
-            yield time, channel, data
+                due = bisect_left(pending, span.start_time, key=_TIME)
+                yield from pending[:due]
+                del pending[:due]
+                pending += [message for message in self._read(file, span) if message[1] in wanted]
+                pending.sort(key=_TIME)
+        yield from pending
+
+    def _read(self, file: BinaryIO, span: Span) -> list[Message]:
+        """The last span is kept, as a sample of each topic is mostly found in the same one."""
+        if self._kept is None or self._kept[0] is not span:
+            file.seek(span.offset)
+            self._kept = span, list(self.parse(file.read(span.size)))
+        return self._kept[1]
 
 
 _DECOMPRESSORS: dict[str, Callable[[], Any]] = {
