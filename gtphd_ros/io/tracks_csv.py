@@ -8,7 +8,8 @@ from typing import TextIO
 from gtphd_ros.trajectory import Tracks
 
 HEADER = "t,id,x,y,vx,vy,kind,existence,length,width,yaw\n"
-_ROW = "%.6f,%d,%.3f,%.3f,%.3f,%.3f,%s,%.4f,%.3f,%.3f,%.4f\n"
+_TIME, _TRACK = "%.6f", ",%d,%.3f,%.3f,%.3f,%.3f,%s,%.4f,%.3f,%.3f,%.4f\n"
+_KINDS = ("point", "extended")
 
 
 def row(
@@ -20,7 +21,7 @@ def row(
     extent: Sequence[float],
 ) -> str:
     """One line, from x, y, vx, vy in `state` and length, width, yaw in `extent`."""
-    return _ROW % (t, track_id, *state, "extended" if extended else "point", existence, *extent)
+    return (_TIME + _TRACK) % (t, track_id, *state, _KINDS[extended], existence, *extent)
 
 
 class TrackWriter:
@@ -31,7 +32,14 @@ class TrackWriter:
         file.write(HEADER)
 
     def add(self, tracks: Tracks) -> None:
-        if len(tracks):
-            columns = (tracks.id, tracks.state, tracks.extended, tracks.existence, tracks.extent)
-            values = zip(*[column.tolist() for column in columns], strict=True)
-            self._file.write("".join([row(tracks.t, *track) for track in values]))
+        if not len(tracks):
+            return
+        line = _TIME % tracks.t + _TRACK
+        columns = (
+            tracks.id.tolist(),
+            *tracks.state.T.tolist(),
+            [_KINDS[extended] for extended in tracks.extended.tolist()],
+            tracks.existence.tolist(),
+            *tracks.extent.T.tolist(),
+        )
+        self._file.write("".join(map(line.__mod__, zip(*columns, strict=True))))

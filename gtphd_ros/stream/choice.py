@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from gtphd_ros.parameters import Config
+from gtphd_ros.stream.layout import hides_invalid
 from gtphd_ros.stream.topics import has_doppler, why_not_radar
 from gtphd_ros.stream.transforms import frame_name
 
@@ -22,7 +23,8 @@ def choose_radars(samples: Mapping[str, Any]) -> dict[str, str | None]:
     }
     for topic, message in samples.items():
         if hasattr(message, "returns") and (twin := clouds.get(_sensor(topic, message))):
-            kept, spare = (twin, topic) if has_doppler(samples[twin]) else (topic, twin)
+            complete = has_doppler(samples[twin]) and not hides_invalid(samples[twin])
+            kept, spare = (twin, topic) if complete else (topic, twin)
             verdicts[spare] = f"it seems to be the same radar as {kept}"
     return verdicts
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,10 @@ from gtphd_ros.stream.layout import layout_of
 _MAX_DISTANCE = 1e8  # m, which leaves room for UTM coordinates
 _MIN_DISTANCE = 1e-6  # m
 _MAX_DOPPLER = 1e4  # m/s
-_MAX_RCS = 200.0  # dBsm
+_MAX_RCS = 1e12  # which leaves room for a linear SNR
+_ONES = np.ones(3)
+_RADAR_RETURN = ("range", "azimuth", "elevation", "doppler_velocity", "amplitude")
+_POLAR = np.dtype([(role, float) for role in ("range", "azimuth", "elevation", "doppler", "rcs")])
 
 
 @dataclass(eq=False)
@@ -27,7 +31,7 @@ class Returns:
 
     points: Floats  # (n, 3) m, in the radar's frame
     doppler: Floats | None = None  # (n,) m/s, positive receding
-    rcs: Floats | None = None  # (n,) dBsm
+    rcs: Floats | None = None  # (n,) strength: dBsm, or failing that the SNR
     doppler_field: str | None = None  # where Doppler was looked for, even if it held none
     fields: tuple[str, ...] = ()  # all that the message has
     dropped: dict[str, int] = field(default_factory=dict)  # rows left out, by cause
@@ -48,12 +52,60 @@ class Returns:
         self.confidence = None if self.confidence is None else self.confidence.take(index)
 
 
+class RowScan(NamedTuple):
+    """A scan that came as no standard message, such as one from a file."""
+
+    header: Any  # like std_msgs/Header
+    # In SI units: x, y and perhaps z, or range, azimuth and perhaps elevation. Then any of
+    # doppler, vx, vy, vz, rcs and the validity flags. Other fields are ignored.
+    rows: NDArray[np.void]
+    doppler_field: str | None  # as its source spells it
+    fields: tuple[str, ...] = ()  # those to suggest if there is no Doppler
+
+
 def decode(message: Any, radar: Radar) -> Returns:
-    """The returns in a PointCloud2 or RadarScan. Raises InputError if it cannot be read."""
+    """The returns in a PointCloud2, RadarScan or RowScan. Raises InputError if it is unreadable."""
     with np.errstate(all="ignore"):
-        if hasattr(message, "returns"):
-            return _clean(_from_radar_scan(message), radar)
-        return _clean(_from_cloud(message, radar), radar)
+        if isinstance(message, RowScan):
+            returns = _from_rows(message.rows, message.doppler_field, message.fields)
+        elif hasattr(message, "returns"):
+            rows = np.array(list(map(attrgetter(*_RADAR_RETURN), message.returns)), _POLAR)
+            returns = _from_rows(rows, "doppler_velocity", _RADAR_RETURN)
+        else:
+            layout = layout_of(message, radar.doppler_field)
+            returns = _from_rows(_rows(message, layout.dtype), layout.doppler_field, layout.names)
+        return _clean(returns, radar)
+
+
+def positions(rows: NDArray[np.void]) -> Floats:
+    """(n, 3) from the rows of a RowScan."""
+    roles = rows.dtype.names or ()
+    if "x" in roles:
+        return _vectors(rows, "x", "y", "z" if "z" in roles else None)
+    distance, azimuth = rows["range"], rows["azimuth"]
+    # A radar that measures no elevation may say so with NaN.
+    elevation = np.nan_to_num(rows["elevation"]) if "elevation" in roles else 0.0
+    ground = distance * np.cos(elevation)
+    axes = ground * np.cos(azimuth), ground * np.sin(azimuth), distance * np.sin(elevation)
+    return np.column_stack(axes)
+
+
+def _from_rows(
+    rows: NDArray[np.void], doppler_field: str | None, fields: tuple[str, ...]
+) -> Returns:
+    roles, points = rows.dtype.names or (), positions(rows)
+    returns = Returns(points, None, None, doppler_field, fields)
+    if "doppler" in roles:
+        returns.doppler = rows["doppler"].astype(float)
+    elif "vx" in roles:
+        along = _vectors(rows, "vx", "vy", "vz" if "vz" in roles else None) * points
+        returns.doppler = along.dot(_ONES) / np.sqrt(_squared_range(points))
+    if "rcs" in roles:
+        returns.rcs = rows["rcs"].astype(float)
+    returns.confidence = flags.confidence(rows)
+    if returns.confidence is not None:
+        returns.keep(returns.confidence > 0, "flagged invalid")
+    return returns
 
 
 def from_arrays(points: Floats, doppler: Floats | None, radar: Radar) -> Returns:
@@ -65,40 +117,6 @@ def from_arrays(points: Floats, doppler: Floats | None, radar: Radar) -> Returns
         returns.doppler, returns.doppler_field = np.array(doppler, float), "doppler"
     with np.errstate(all="ignore"):
         return _clean(returns, radar)
-
-
-def _from_radar_scan(scan: Any) -> Returns:
-    rows = [(r.range, r.azimuth, r.elevation, r.doppler_velocity) for r in scan.returns]
-    distance, azimuth, elevation, doppler = np.array(rows, float).reshape(-1, 4).T
-    # A radar that measures no elevation may say so with NaN.
-    elevation = np.where(np.isnan(elevation), 0.0, elevation)
-    ground = distance * np.cos(elevation)
-    axes = ground * np.cos(azimuth), ground * np.sin(azimuth), distance * np.sin(elevation)
-    fields = ("range", "azimuth", "elevation", "doppler_velocity", "amplitude")
-    return Returns(np.column_stack(axes), doppler.copy(), None, "doppler_velocity", fields)
-
-
-def _from_cloud(cloud: Any, radar: Radar) -> Returns:
-    layout = layout_of(cloud, radar.doppler_field)
-    rows, roles = _rows(cloud, layout.dtype), layout.roles
-    points = np.zeros((len(rows), 3))
-    points[:, 0], points[:, 1] = rows["x"], rows["y"]
-    if "z" in roles:
-        points[:, 2] = rows["z"]
-    returns = Returns(points, None, None, layout.doppler_field, layout.names)
-    if "doppler" in roles:
-        returns.doppler = rows["doppler"].astype(float)
-    elif "vx" in roles:
-        along = points[:, 0] * rows["vx"] + points[:, 1] * rows["vy"]
-        if "vz" in roles:
-            along += points[:, 2] * rows["vz"]
-        returns.doppler = along / np.sqrt(_squared_range(points))
-    if "rcs" in roles:
-        returns.rcs = rows["rcs"].astype(float)
-    if "invalid_state" in roles:
-        returns.confidence = flags.confidence(rows)
-        returns.keep(returns.confidence > 0, "flagged invalid")
-    return returns
 
 
 def _rows(cloud: Any, dtype: np.dtype[np.void]) -> NDArray[np.void]:
@@ -114,11 +132,21 @@ def _rows(cloud: Any, dtype: np.dtype[np.void]) -> NDArray[np.void]:
         raise InputError(
             f"the cloud is cut short, with {len(cloud.data)} of {needed} bytes: check the driver"
         )
+    if row_step == width * step:
+        return np.frombuffer(cloud.data, dtype, height * width)
     return np.ndarray((height, width), dtype, cloud.data, 0, (row_step, step)).reshape(-1)
 
 
+def _vectors(rows: NDArray[np.void], x: str, y: str, z: str | None) -> Floats:
+    vectors = np.zeros((len(rows), 3))
+    vectors[:, 0], vectors[:, 1] = rows[x], rows[y]
+    if z:
+        vectors[:, 2] = rows[z]
+    return vectors
+
+
 def _squared_range(points: Floats) -> Floats:
-    return np.einsum("ij,ij->i", points, points)
+    return (points * points).dot(_ONES)  # a third of einsum's cost, on a small scan
 
 
 def _clean(returns: Returns, radar: Radar) -> Returns:
@@ -133,10 +161,10 @@ def _clean(returns: Returns, radar: Radar) -> Returns:
         if radar.flip_doppler:
             returns.doppler *= -1
         measured = abs(returns.doppler) < _MAX_DOPPLER
-        if np.count_nonzero(measured):
-            returns.keep(measured, "Doppler not finite")
-        else:
+        if not (good := np.count_nonzero(measured)):
             returns.doppler = None
+        elif good < len(measured):
+            returns.keep(measured, "Doppler not finite")
     if returns.rcs is not None and np.count_nonzero(abs(returns.rcs) < _MAX_RCS) < len(returns):
         returns.rcs = None  # It is only a hint, and not worth losing a return for.
     return returns

@@ -1,4 +1,4 @@
-"""What a Continental ARS 408, as nuScenes records it, thinks of its own returns."""
+"""What a radar thinks of its own returns."""
 
 from __future__ import annotations
 
@@ -10,23 +10,35 @@ from gtphd_ros.arrays import Floats
 _DOUBTED = 0.3
 
 
-def _table(sure: tuple[int, ...], doubted: tuple[int, ...]) -> Floats:
+def _table(sure: tuple[int, ...], doubted: tuple[int, ...] = ()) -> Floats:
     """The confidence for each state. Any that is not named is invalid."""
-    states = np.arange(256)
-    return np.where(np.isin(states, doubted), _DOUBTED, np.isin(states, sure))
+    table = np.zeros(256)
+    table[list(sure)], table[list(doubted)] = 1.0, _DOUBTED
+    return table
 
 
 FLAGS = {
+    # Continental's ARS 408, as nuScenes records it.
     # 16 is likely to be several targets, whose bearings blend into one where none is.
     "invalid_state": _table(sure=(0, 4, 8, 9, 10, 11, 12, 15, 17), doubted=(16,)),
     # 1 has an ambiguous range rate, which is mostly right all the same.
     "ambig_state": _table(sure=(2, 3), doubted=(1,)),
     # 3 may be static, whatever its range rate says.
     "dyn_prop": _table(sure=tuple(range(256)), doubted=(3,)),
+    # Its ARS548, as Nebula's detection list has it, and as bits in the sensor's own packet.
+    **{
+        f"invalid_{value}": _table(sure=(0,))
+        for value in ("distance", "azimuth", "elevation", "range_rate")
+    },
+    "u_invalidflags": _table(sure=tuple(bits for bits in range(256) if not bits & 0b01010101)),
 }
 
 
-def confidence(rows: NDArray[np.void]) -> Floats:
-    """(n,) from 0 for an invalid return to 1, for rows that have all the `FLAGS`."""
-    factors = [table.take(rows[flag].astype(np.uint8)) for flag, table in FLAGS.items()]
-    return np.prod(factors, axis=0)
+def confidence(rows: NDArray[np.void]) -> Floats | None:
+    """(n,) from 0 for an invalid return to 1, by those of the `FLAGS` that `rows` have, if any."""
+    result = None
+    for name in rows.dtype.names or ():
+        if name in FLAGS:
+            factor = FLAGS[name].take(rows[name].astype(np.uint8))
+            result = factor if result is None else result * factor
+    return result

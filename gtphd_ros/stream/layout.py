@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import lru_cache
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from gtphd_ros.errors import InputError
 from gtphd_ros.stream.flags import FLAGS
 
 # In order of preference. All are raw range rates: none has the vehicle's motion removed.
-_DOPPLER_NAMES = (
+DOPPLER_NAMES = (
     "radial_speed",
     "radial_velocity",
     "range_rate",
@@ -21,7 +22,9 @@ _DOPPLER_NAMES = (
     "doppler",
     "doppler_velocity",
     "doppler_speed",
+    "radial_velocity_ms",
     "radial_vel",
+    "vrelrad",
     "v_doppler_mps",
     "v_doppler",
     "v_r",
@@ -30,9 +33,10 @@ _DOPPLER_NAMES = (
     "speed",
     "v",
 )
-# Power, SNR and intensity fall with range, so they cannot stand in for these.
-_RCS_NAMES = ("rcs", "radar_cross_section")
+# The tracker learns the unit. Not `intensity`, which many drivers fill with something else.
+RCS_NAMES = ("rcs", "radar_cross_section", "snr", "signal_to_noise_ratio", "signal_noise_ratio")
 _FORMATS = dict(enumerate(("i1", "u1", "i2", "u2", "i4", "u4", "f4", "f8", "i8", "u8"), start=1))
+_DESCRIPTION = attrgetter("name", "offset", "datatype")
 
 
 @dataclass(frozen=True)
@@ -40,15 +44,22 @@ class Layout:
     """The fields that the tracker reads, under the names of their roles."""
 
     dtype: np.dtype[np.void]  # x, y, and any of z, doppler, vx, vy, rcs and the validity flags
-    roles: frozenset[str]
     doppler_field: str | None  # as the driver spells it
     names: tuple[str, ...]  # of all fields
 
 
 def layout_of(cloud: Any, doppler_field: str = "") -> Layout:
     """The layout of a PointCloud2. `doppler_field` is the parameter of that name."""
-    fields = tuple([(f.name, f.offset, f.datatype) for f in cloud.fields])
+    fields = tuple(map(_DESCRIPTION, cloud.fields))
     return _layout(fields, cloud.point_step, bool(cloud.is_bigendian), doppler_field.lower())
+
+
+def hides_invalid(cloud: Any) -> bool:
+    """Whether this is Nebula's ARS548 cloud, which holds invalid detections without their flags.
+
+    Its RadarScan leaves them out.
+    """
+    return {"positive_predictive_value", "ambiguity_flag"} <= {field.name for field in cloud.fields}
 
 
 @lru_cache(maxsize=64)
@@ -80,7 +91,7 @@ def _layout(
         }
     )
     doppler = ", ".join(roles[role][0] for role in ("doppler", "vx", "vy") if role in roles)
-    return Layout(dtype, frozenset(roles), doppler or None, names)
+    return Layout(dtype, doppler or None, names)
 
 
 def _roles(names: Collection[str], doppler_field: str) -> dict[str, str]:
@@ -89,8 +100,8 @@ def _roles(names: Collection[str], doppler_field: str) -> dict[str, str]:
     altos = all(name in names for name in "hsv")
     candidates: dict[str, tuple[str, ...]] = {
         **{axis: (axis,) for axis in "xyz"},
-        "doppler": (doppler_field,) if doppler_field else ("h",) if altos else _DOPPLER_NAMES,
-        "rcs": ("s",) if altos else _RCS_NAMES,
+        "doppler": (doppler_field,) if doppler_field else ("h",) if altos else DOPPLER_NAMES,
+        "rcs": ("s",) if altos else RCS_NAMES,
     }
     roles = {
         role: found[0]
@@ -99,6 +110,5 @@ def _roles(names: Collection[str], doppler_field: str) -> dict[str, str]:
     }
     if "doppler" not in roles and not doppler_field and "vx" in names and "vy" in names:
         roles.update({name: name for name in ("vx", "vy", "vz") if name in names})
-    if all(flag in names for flag in FLAGS):
-        roles.update({flag: flag for flag in FLAGS})
+    roles.update({flag: flag for flag in FLAGS if flag in names})
     return roles

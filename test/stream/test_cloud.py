@@ -155,6 +155,15 @@ def test_nuscenes_flags_and_empty_sweep():
     assert len(decode(cloud(sweep, layout, step), Radar())) == 0
 
 
+def test_an_export_with_only_some_of_the_flags_is_filtered_by_those():
+    values = columns(POINTS, invalid_state=[0, 1, 16, 0], ambig_state=[3, 3, 3, 0])
+    both = decode(cloud(values, "x@0 y@4 z@8 invalid_state@12:b ambig_state@13:b", 14), Radar())
+    assert_array_equal(both.points, POINTS[[0, 2]])
+    assert both.confidence == pytest.approx([1, 0.3])
+    one = decode(cloud(values, "x@0 y@4 z@8 ambig_state@13:b", 14), Radar())
+    assert_array_equal(one.points, POINTS[:3])
+
+
 def test_the_doppler_field_can_be_named_or_ignored():
     message = cloud(columns(POINTS, Rate=DOPPLER), "x@0 y@4 z@8 doppler@12 Rate@16", 20)
     assert_array_equal(decode(message, Radar(doppler_field="rate")).doppler, DOPPLER)
@@ -183,10 +192,12 @@ def test_an_unreadable_cloud_names_the_cause(change, cause):
 
 def test_radar_scan():
     points = POINTS + np.array([0, 0, 1.5])
-    returns = decode(radar_scan([*points, [0, 0, 0]], [*DOPPLER, 0]), Radar())
+    scan = radar_scan([*points, [0, 0, 0]], [*DOPPLER, 0])
+    scan.returns[1].amplitude = 7.0
+    returns = decode(scan, Radar())
     assert_allclose(returns.points, points)
     assert_array_equal(returns.doppler, DOPPLER)
-    assert returns.rcs is None
+    assert_array_equal(returns.rcs, [0, 7, 0, 0])
     assert len(decode(radar_scan([], []), Radar())) == 0
 
 

@@ -70,6 +70,15 @@ def test_a_radar_that_sends_both_types_counts_once(fields, spare):
     assert [topic for topic, reason in choose_radars(samples).items() if reason] == [spare]
 
 
+def test_nebulas_radar_scan_is_preferred_as_its_cloud_keeps_invalid_detections():
+    samples = {
+        "/detection_points": DRIVERS["nebula-ars548"].cloud(POINTS, DOPPLER),
+        "/scan_raw": radar_scan(POINTS, DOPPLER),
+    }
+    verdicts = choose_radars(samples)
+    assert verdicts["/scan_raw"] is None and "/scan_raw" in verdicts["/detection_points"]
+
+
 def test_the_vehicles_own_odometry_is_preferred():
     own, other = odometry(np.eye(4), 0), odometry(np.eye(4), 0, child="camera")
     assert choose_odometry({"/vio": other, "/wheel/odometry": own}, Config()) == "/wheel/odometry"

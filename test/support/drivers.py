@@ -78,15 +78,17 @@ DRIVERS = {
         "ground_relative_radial_velocity@20",
         24,
         "radar_relative_radial_velocity",
+        "signal_to_noise_ratio",
     ),
     "zadar": Driver(
         "snr@12 range@16 noise@20 doppler@24 adjusted_doppler@28 frame_num@32:I is_static@36:B "
         "removed@37:B subframe_index@38:I fence_id@42:I power@46",
         50,
         "doppler",
+        "snr",
     ),
     "altos": Driver("h@16 s@20 v@24", 32, "h", "s"),
-    "ainstein": Driver("snr@16 range@20 speed@24 azimuth@28 elevation@32", 48, "speed"),
+    "ainstein": Driver("snr@16 range@20 speed@24 azimuth@28 elevation@32", 48, "speed", "snr"),
     "oculii": Driver(
         "alpha@16 beta@20 range@24 doppler@28 power@32 recoveredSpeed@36 dotFlags@40:H "
         "denoiseFlag@42:H historyFrameFlag@44:H dopplerCorrectionFlag@46:H",
@@ -101,6 +103,7 @@ DRIVERS = {
         "doppler",
     ),
     "carla": Driver("Range@12 Velocity@16 AzimuthAngle@20 ElevationAngle@28", 32, "Velocity"),
+    "isaac-sim": Driver("radial_velocity_ms@12 intensity@16", 20, "radial_velocity_ms"),
     "robotec": Driver(
         "radial_speed@12 distance@16 azimuth@20 elevation@24 rcs@28 snr@32 power@36 noise@40",
         44,
