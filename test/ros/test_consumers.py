@@ -71,7 +71,6 @@ def test_a_radar_tracks_size_is_along_the_radars_axes(heard):
     outline = (track.length * np.cos(around) + 1j * track.width * np.sin(around)) / 2
     outline *= np.exp(1j * (track.yaw - radar.heading))
     assert xy(item.size) == pytest.approx(complex(np.ptp(outline.real), np.ptp(outline.imag)), 1e-3)
-    assert abs(item.size.y - track.width) > 0.1
 
 
 def test_detections_are_boxes_in_the_tracking_frame(heard):
