@@ -53,7 +53,8 @@ class Backlog:
         if self._is_expected(scan):
             heapq.heappush(self._heap, (scan.lap, scan.time, scan.radar, next(self._order), scan))
         else:
-            self._health.drop(scan.topic, "first after a pause")
+            text = "skipping the first scan after each pause: check that the radar's rate is steady"
+            self._health.drop(scan.topic, "first after a pause", text, routine=True)
 
     def _is_expected(self, scan: Scan) -> bool:
         """Whether other radars wait for this scan.

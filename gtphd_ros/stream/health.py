@@ -1,4 +1,4 @@
-"""What the input is like and what was lost, for the log, /diagnostics and summaries."""
+"""What comes out, what was lost and why: for the log, /diagnostics and summaries."""
 
 from __future__ import annotations
 
@@ -9,12 +9,16 @@ from typing import NamedTuple
 
 from gtphd_ros.parameters import Config
 from gtphd_ros.stream.step import SECOND
+from gtphd_ros.stream.waiting import SKEW, START_UP
 
 OK, WARN, ERROR = 0, 1, 2  # as in diagnostic_msgs/DiagnosticStatus
 
 _LOG = logging.getLogger("gtphd_ros")
+_LOG_LEVELS = {WARN: logging.WARNING, ERROR: logging.ERROR}
 _REPEAT = 10 * SECOND  # A lasting fault is logged this often,
 _RECENT = 5 * SECOND  # and shows in diagnostics for this long after it was last seen.
+_DROUGHT = 7 * SECOND // 10  # in which every scan is dropped, after which an input has failed
+_LONGEST_WAIT = START_UP + 2 * SKEW  # of a scan in a sound pipeline, beside that for its transform
 _MOST_NOTES = 200
 
 
@@ -30,15 +34,23 @@ class Status(NamedTuple):
 @dataclass
 class _Fault:
     message: str
-    seen: int
+    level: int
+    seen: int | None  # None once it is known to be over
     logged: int
+    open: bool = True  # the log has told of it, and not yet of its end
 
 
 @dataclass
 class _Input:
     arrivals: deque[int] = field(default_factory=lambda: deque(maxlen=50))
     messages: int = 0
+    tracked: int = 0
     dropped: int = 0
+    # Since its last scan was tracked:
+    unanswered: int | None = None  # when the first message came
+    losses: int = 0  # how many were dropped
+    reason: str = ""  # why the last of them was
+    routine: bool = False  # whether the log kept quiet about that
 
 
 class Health:
@@ -65,98 +77,148 @@ class Health:
             if level >= logging.WARNING:
                 self.warnings.append(message)
 
-    def announce(self, message: str) -> None:
+    def announce(self, message: str, level: int = WARN) -> None:
         """Log an event, each time that it happens."""
-        _LOG.warning("%s", message)
+        _LOG.log(_LOG_LEVELS[level], "%s", message)
         if message not in self.warnings and len(self.warnings) < _MOST_NOTES:
             self.warnings.append(message)
 
-    def warn(self, topic: str, kind: str, message: str, repeat: bool = True) -> None:
+    def warn(
+        self, topic: str, kind: str, message: str, repeat: bool = True, level: int = WARN
+    ) -> None:
         """Report a fault of one input, or with no `topic` of the tracker as a whole."""
         fault = self._faults.get((topic, kind))
-        if fault is not None:
-            fault.message, fault.seen = message, self.now
-            if not repeat or abs(self.now - fault.logged) < _REPEAT:
-                return
-            fault.logged = self.now
         line = f"{topic}: {message}" if topic else message
         if fault is None:
-            self._faults[topic, kind] = _Fault(message, self.now, self.now)
-            self.announce(line)
-        else:
-            _LOG.warning("%s", line)
+            self._faults[topic, kind] = _Fault(message, level, self.now, self.now)
+            self.announce(line, level)
+            return
+        fault.message, fault.level, fault.seen = message, level, self.now
+        if (repeat or not fault.open) and abs(self.now - fault.logged) >= _REPEAT:
+            fault.logged, fault.open = self.now, True
+            _LOG.log(_LOG_LEVELS[level], "%s", line)
+
+    def resolve(self, topic: str, kind: str, news: str = "") -> None:
+        """End a fault at once. The log gets the `news`, if it had the fault."""
+        if fault := self._faults.get((topic, kind)):
+            if fault.open and news:
+                _LOG.info("%s", news)
+            fault.seen, fault.open = None, False
 
     def heard(self, topic: str, received: int) -> None:
         """Count a message."""
         source = self._inputs.get(topic) or self._inputs.setdefault(topic, _Input())
         source.arrivals.append(received)
         source.messages += 1
+        if source.unanswered is None:
+            source.unanswered = received
         self.now = received
 
-    def drop(self, topic: str, cause: str, message: str = "") -> None:
-        """Count a scan that is not tracked, and warn of it if there is a `message`."""
+    def has_heard(self, topic: str) -> bool:
+        """Whether a message has come. A relative name is heard under the node's namespace."""
+        return any(f"/{name.strip('/')}".endswith(f"/{topic.strip('~/')}") for name in self._inputs)
+
+    def drop(self, topic: str, cause: str, message: str, routine: bool = False) -> None:
+        """Count a scan that is not tracked. A `routine` loss is no fault, until all are lost."""
         self.dropped_scans[cause] += 1
-        self._inputs[topic].dropped += 1
-        if message:
+        source = self._inputs[topic]
+        source.dropped += 1
+        source.losses, source.reason, source.routine = source.losses + 1, message, routine
+        if not routine:
             self.warn(topic, cause, message)
 
-    def tracked(self, seconds: float, latency: float) -> None:
+    def tracked(self, topic: str, seconds: float, latency: float) -> None:
         """Count a step, with its cost and the time from its scan's arrival to its end."""
         self.scans += 1
         self._timings.append((seconds, latency))
-
-    def silence(self, topic: str, now: int) -> float:
-        """For how many seconds an input has stopped, or 0 if it has not."""
-        seconds = (now - self._inputs[topic].arrivals[-1]) / SECOND
-        return seconds if seconds > self.config.source_timeout else 0.0
+        source = self._inputs[topic]
+        source.tracked += 1
+        source.unanswered, source.losses = None, 0
 
     def watch(self, now: int) -> None:
-        """Log the inputs that have stopped. It looks once a second."""
+        """Log the inputs that have stopped, or failed without a word. It looks once a second."""
         self.now = now
         if abs(now - self._watched) < SECOND:
             return
         self._watched = now
-        for topic in self._inputs:
-            if seconds := self.silence(topic, now):
-                self.warn(topic, "silent", _silent(seconds), repeat=False)
-            elif self._faults.pop((topic, "silent"), None):
-                _LOG.info("%s is heard again", topic)
+        for topic, source in self._inputs.items():
+            if silence := self._silence(source, now):
+                self.warn(topic, "silent", silence, repeat=False)
+            else:
+                self.resolve(topic, "silent", f"{topic} is heard again")
+                if source.routine and (drought := self._drought(source, now)):
+                    self.tell(f"{topic}: {drought}", logging.ERROR)
 
     def status(self, now: int) -> list[Status]:
         """The state of the tracker, then that of each input."""
-        heard = {topic.strip("/") for topic in self._inputs}
         inputs = [self._input_status(topic, now) for topic in sorted(self._inputs)]
-        inputs += [
-            Status(topic, ERROR, f"no message yet on {topic}: check its name and driver", {})
-            for topic in self.config.input.topics
-            # A relative name is heard under the node's namespace.
-            if not any(f"/{name}".endswith(f"/{topic.strip('~/')}") for name in heard)
-        ]
-        return [self._tracker_status(now), *inputs]
+        for topic in self.config.input.topics:
+            if not self.has_heard(topic):
+                why = self._recent_faults(topic, now)[1] or "check its name and driver"
+                inputs.append(Status(topic, ERROR, f"no message yet on {topic}: {why}", {}))
+        return [Status("tracker", *self._verdict(inputs, now), self._totals()), *inputs]
 
-    def _recent_faults(self, topic: str, now: int) -> list[str]:
-        return [
-            fault.message
+    def _silence(self, source: _Input, now: int) -> str:
+        seconds = (now - source.arrivals[-1]) / SECOND
+        if seconds <= self.config.source_timeout:
+            return ""
+        return f"silent for {seconds:.1f} s: check the radar and its driver"
+
+    def _drought(self, source: _Input, now: int) -> str:
+        """Why messages come in and no step comes out, if that is so."""
+        waited = 0 if source.unanswered is None else now - source.unanswered
+        if source.losses > 1 and waited > _DROUGHT:
+            return f"every scan is dropped: {source.reason}"
+        if not source.losses and waited > _LONGEST_WAIT + self.config.transform_tolerance * SECOND:
+            return "its scans are held back, for their transforms or another radar's: check those"
+        return ""
+
+    def _recent_faults(self, topic: str, now: int) -> tuple[int, str]:
+        """The worst level among them, and their messages, worst first."""
+        faults = [
+            fault
             for (about, _), fault in self._faults.items()
-            if about == topic and abs(now - fault.seen) < _RECENT
+            if about == topic and fault.seen is not None and abs(now - fault.seen) < _RECENT
         ]
+        faults.sort(key=lambda fault: -fault.level)
+        return faults[0].level if faults else OK, "; ".join(fault.message for fault in faults)
 
     def _input_status(self, topic: str, now: int) -> Status:
         source = self._inputs[topic]
         span = (source.arrivals[-1] - source.arrivals[0]) / SECOND
-        silence = self.silence(topic, now)
+        silence = self._silence(source, now)
         rate = (len(source.arrivals) - 1) / span if span > 0 and not silence else 0.0
         values = {
             "rate (Hz)": f"{rate:.1f}",
             "messages": str(source.messages),
+            "tracked scans": str(source.tracked),
             "dropped scans": str(source.dropped),
         }
         if silence:
-            return Status(topic, ERROR, f"{topic} is {_silent(silence)}", values)
-        faults = self._recent_faults(topic, now)
-        return Status(topic, WARN if faults else OK, "; ".join(faults) or "receiving", values)
+            return Status(topic, ERROR, f"{topic} is {silence}", values)
+        if drought := self._drought(source, now):
+            return Status(topic, ERROR, drought, values)
+        level, faults = self._recent_faults(topic, now)
+        return Status(topic, level, faults or "receiving", values)
 
-    def _tracker_status(self, now: int) -> Status:
+    def _verdict(self, inputs: list[Status], now: int) -> tuple[int, str]:
+        """The tracker is no better than its inputs, and has failed if all that it hears have."""
+        level, faults = self._recent_faults("", now)
+        if not self._inputs:
+            waiting = "no radar heard yet: check the driver, or set 'input.topics'"
+            return max(level, WARN), faults or waiting
+        if all(self._silence(source, now) for source in self._inputs.values()):
+            return ERROR, f"no input from {', '.join(self._inputs)}"
+        ailing = [status for status in inputs if status.level]
+        if sum(status.level == ERROR for status in ailing) == len(inputs):
+            level = ERROR
+        notes = [faults, *(_named(status) for status in ailing)]
+        if not self.scans:
+            notes.append("no scan is tracked yet")
+        message = "; ".join(filter(None, notes))
+        return (max(level, WARN), message) if message else (OK, "tracking")
+
+    def _totals(self) -> dict[str, str]:
         values = {"tracking frame": self.frame_id, "scans": str(self.scans)}
         for column, name in enumerate(("step time", "latency")):
             times = [1000 * timing[column] for timing in self._timings] or [0.0]
@@ -166,14 +228,8 @@ class Health:
         for name, counts in (("scans", self.dropped_scans), ("points", self.dropped_points)):
             values[f"dropped {name}"] = str(sum(counts.values()))
             values.update({f"dropped {name}: {cause}": str(n) for cause, n in counts.items()})
-        if not self._inputs:
-            message = "no radar heard yet: check the driver, or set 'input.topics'"
-            return Status("tracker", WARN, message, values)
-        if all(self.silence(topic, now) for topic in self._inputs):
-            return Status("tracker", ERROR, f"no input from {', '.join(self._inputs)}", values)
-        faults = self._recent_faults("", now)
-        return Status("tracker", WARN if faults else OK, "; ".join(faults) or "tracking", values)
+        return values
 
 
-def _silent(seconds: float) -> str:
-    return f"silent for {seconds:.1f} s: check the radar and its driver"
+def _named(status: Status) -> str:
+    return status.message if status.name in status.message else f"{status.name}: {status.message}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 
 import numpy as np
 
@@ -10,11 +11,12 @@ from gtphd_ros.arrays import Floats
 from gtphd_ros.parameters import Config, Radar
 from gtphd_ros.stream.cloud import Returns
 from gtphd_ros.stream.doppler_sign import DopplerSign
-from gtphd_ros.stream.health import Health
+from gtphd_ros.stream.health import ERROR, Health
 from gtphd_ros.stream.step import Scan
 from gtphd_ros.stream.vehicle import Placement
 
 _LASTING = 20  # scans in a row that turn a coincidence into a fault
+_MAP_COORDINATES = 1000.0  # m, past which the tracker takes returns as placed in a map
 _ALWAYS_FILLED = "vx, vy"  # nuScenes' radars, which round a still scene to zeros
 
 
@@ -63,11 +65,19 @@ class Intake:
             self._health.dropped_points[cause] += number
         # One row of NaN is how some drivers say that they saw nothing.
         lost = not len(returns) and sum(returns.dropped.values()) > 1
-        self._emptied = self._emptied + 1 if lost else 0
+        self._emptied = self._emptied + 1 if lost or self._is_out_of_range(returns) else 0
         if self._emptied >= _LASTING:
-            causes = ", ".join(returns.dropped)
+            causes = ", ".join(returns.dropped) if lost else "beyond 'radar.max_range'"
             text = f"every return is dropped ({causes}): check the driver, mount and height band"
-            self._health.warn(self._topic, "emptied", text)
+            self._health.warn(self._topic, "emptied", text, level=ERROR)
+
+    def _is_out_of_range(self, returns: Returns) -> bool:
+        """Whether the tracker will ignore every return."""
+        limit = self.settings.max_range
+        if not len(returns) or math.hypot(*returns.points[0].tolist()) <= limit:
+            return False
+        nearest = np.linalg.norm(returns.points, axis=1).min()
+        return self.settings.model == "real" and limit < nearest <= _MAP_COORDINATES
 
     def _check_doppler(self, returns: Returns) -> None:
         field = returns.doppler_field

@@ -31,14 +31,20 @@ class Odometry:
         """The frame that moves."""
         return self._edge.child
 
+    def forget(self) -> None:
+        """Forget all messages."""
+        self._poses.clear()
+        self.twists.clear()
+        self._edge = Edge("", "", self._poses)
+        self._transforms.set_spare(None)
+
     def add(self, message: Any, received: int) -> None:
         """Take in a message."""
         parent = frame_name(message.header.frame_id) or self._defaults[0]
         child = frame_name(message.child_frame_id) or self._defaults[1]
         if parent != self._edge.parent or child != self._edge.child:
-            self._poses.clear()
-            self.twists.clear()
-            self._edge = Edge(parent, child, self._poses)
+            self.forget()
+            self._edge = Edge(parent, child, self._poses, "odometry")
             self._transforms.set_spare(self._edge)
         stamp = stamp_of(message.header) or received
         linear, angular = message.twist.twist.linear, message.twist.twist.angular
@@ -48,10 +54,10 @@ class Odometry:
         self.twists.add(stamp, twist, received)
         pose = pose_sample(message.pose.pose.position, message.pose.pose.orientation)
         if pose is None or pose == _ORIGIN:
-            pose = self._reckon(stamp, twist)
+            pose = self._integrate(stamp, twist)
         self._edge.add(stamp, pose, received)
 
-    def _reckon(self, stamp: int, twist: Sample) -> Sample:
+    def _integrate(self, stamp: int, twist: Sample) -> Sample:
         """The pose by dead reckoning, for a vehicle that reports only speed and yaw rate."""
         if not self._poses.stamps or stamp < self._poses.stamps[-1] - SKEW:
             return _ORIGIN

@@ -21,6 +21,7 @@ from gtphd_ros.errors import InputError
 from gtphd_ros.parameters import Config
 from gtphd_ros.stream.backlog import Backlog
 from gtphd_ros.stream.cloud import decode, from_arrays
+from gtphd_ros.stream.drift import Drift
 from gtphd_ros.stream.health import Health
 from gtphd_ros.stream.intake import Intake
 from gtphd_ros.stream.step import SECOND, Scan, Step
@@ -29,6 +30,7 @@ from gtphd_ros.stream.transforms import frame_name, stamp_of
 from gtphd_ros.stream.vehicle import Placement, Vehicle
 from gtphd_ros.stream.waiting import SKEW
 from gtphd_ros.tracker import Tracker
+from gtphd_ros.trajectory import Tracks
 
 _AS_GIVEN = Placement("sensor", np.eye(4), None, None, False)
 
@@ -48,6 +50,7 @@ class Pipeline:
         )
         self._intakes: dict[str, Intake] = {}
         self._last: Step | None = None  # since tracks were last ended
+        self._drift: Drift | None = None  # if odometry has stopped and returned since then
         self._lap = 0
         self._interval = math.inf  # between the last two steps
         self._stepped: int | None = None  # when the last step was, until that has expired
@@ -65,7 +68,8 @@ class Pipeline:
         frame = frame_name(message.header.frame_id) or frame_name(topic)
         scan = Scan(topic, frame, stamp_of(message.header), received, returns)
         if intake.is_repeat(scan):
-            self.health.drop(topic, "repeated")
+            text = "its scans repeat the one before: check that the driver has not frozen"
+            self.health.drop(topic, "repeated", text, routine=True)
             self.health.tell(f"{topic}: skipping scans that repeat the one before")
             return
         self._timeline.add(scan)
@@ -94,6 +98,15 @@ class Pipeline:
     def add_odometry(self, message: Any, received: int) -> None:
         """Take in a nav_msgs/Odometry."""
         self._vehicle.add_odometry(message, received)
+
+    def forget_odometry(self) -> None:
+        """Forget the odometry so far, which was not the vehicle's own."""
+        self._vehicle.forget_odometry()
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether a scan waits for its transform or its turn."""
+        return self._backlog.first() is not None
 
     def process(self, now: int, speed: float = 1.0) -> Iterator[Step]:
         """Track each scan that is ready, in order. `now` runs `speed` times as fast as the wall."""
@@ -136,11 +149,12 @@ class Pipeline:
     def reset(self) -> None:
         """End all tracks. What is known of clocks and frames stays."""
         self._tracker.reset()
-        self._last = None
+        self._last = self._drift = None
 
     def reconfigure(self, config: Config) -> None:
         """Take up the parameters that may change while running."""
-        self._config = self.health.config = self._vehicle.config = config
+        self._config = self.health.config = config
+        self._vehicle.reconfigure(config)
         self._tracker._reconfigure(config)
 
     def _must_wait(self, scan: Scan, now: int) -> bool:
@@ -156,9 +170,9 @@ class Pipeline:
     def _skips(self, scan: Scan, behind: float) -> bool:
         if behind <= self._config.input.max_latency or not self._backlog.is_superseded(scan):
             return False
-        self.health.drop(scan.topic, "overload")
         text = "input is faster than the filter, so old scans are skipped"
         cure = "lower the rate or 'input.max_points', or raise 'input.max_latency'"
+        self.health.drop(scan.topic, "overload", f"{text}: {cure}", routine=True)
         self.health.warn("", "overload", f"{text}: {cure}")
         return True
 
@@ -171,18 +185,12 @@ class Pipeline:
             return None
         if place.jumped or (self._last and self._last.frame_id != place.frame):
             self.reset()
+        elif place.drift and self._last:
+            self._drift = Drift(place.drift, self._drift)
         self._intakes[scan.topic].prepare(scan, place)
-        returns, t = scan.returns, scan.time / SECOND
-        tracks = self._tracker.update(
-            t,
-            returns.points,
-            returns.doppler,
-            returns.rcs,
-            scan.topic,
-            place.pose,
-            place.velocity,
-            returns.confidence,
-        )
+        tracks, radar_velocity = self._update(scan, place)
+        if place.reckoned and place.velocity is not None and scan.returns.doppler is not None:
+            self._vehicle.correct(radar_velocity)
         self._last = step = Step(
             stamp=scan.time,
             topic=scan.topic,
@@ -193,11 +201,31 @@ class Pipeline:
             pose=place.pose,
             seconds=perf_counter() - began,
             restarted=self._last is None and self.health.scans > 0,
-            returns=returns,
-            radar_velocity=np.array(self._tracker.radar_velocity),
+            returns=scan.returns,
+            radar_velocity=radar_velocity,
+            mount=place.mount,
+            reckoned=place.reckoned,
         )
-        self.health.tracked(step.seconds, waited + step.seconds)
+        self.health.tracked(scan.topic, step.seconds, waited + step.seconds)
         return step
+
+    def _update(self, scan: Scan, place: Placement) -> tuple[Tracks, Floats]:
+        """The tracks after `scan`, and its radar's (3,) velocity."""
+        returns, drift, pose, velocity = scan.returns, self._drift, place.pose, place.velocity
+        if drift:
+            pose, velocity = drift.inward(pose, velocity)
+        tracks = self._tracker.update(
+            scan.time / SECOND,
+            returns.points,
+            returns.doppler,
+            returns.rcs,
+            scan.topic,
+            pose,
+            velocity,
+            returns.confidence,
+        )
+        fitted = self._tracker.radar_velocity
+        return drift.outward(tracks, fitted) if drift else (tracks, fitted.copy())
 
     def _follow(self, scan: Scan) -> bool:
         """End the tracks if time has broken since the last step. False if `scan` is too late."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 
 from gtphd_ros.stream.step import SECOND
@@ -103,11 +103,17 @@ class Series:
         after = bisect_left(stamps, time)
         if after == 1 or (after < len(stamps) and stamps[after] - time <= tolerance):
             return max(after, 1)
-        if after == 0:
-            return None
+        return after - 1 if self.is_live(time, tolerance) else None
+
+    def is_live(self, time: int, tolerance: int) -> bool:
+        """Whether the samples up to `time` are recent enough to go on from."""
+        stamps = self.stamps
+        last = bisect_right(stamps, time) - 1
+        if last < 1:
+            return False
         # A slow publisher is not late until its next sample is.
-        interval = min(stamps[after - 1] - stamps[after - 2], SECOND)
-        return after - 1 if time - stamps[after - 1] <= max(tolerance, 1.5 * interval) else None
+        interval = min(stamps[last] - stamps[last - 1], SECOND)
+        return time - stamps[last] <= max(tolerance, 1.5 * interval)
 
     def blend(self, second: int, time: int) -> list[float]:
         """The value at `time` on the line through the samples `second` - 1 and `second`."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +14,7 @@ from gtphd_ros.trajectory import Tracks
 SECOND = 1_000_000_000  # Times in this package are integer nanoseconds.
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Scan:
     """One message's returns, in the radar's frame."""
 
@@ -25,11 +25,10 @@ class Scan:
     returns: Returns
     time: int = 0  # on the clock that all radars and transforms share
     lap: int = 0  # how often that clock has gone back
+    radar: tuple[str, str] = field(init=False)  # Some drivers put several on one topic.
 
-    @property
-    def radar(self) -> tuple[str, str]:
-        """Which radar sent it. Some drivers put several on one topic."""
-        return self.topic, self.frame
+    def __post_init__(self) -> None:
+        self.radar = self.topic, self.frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +46,8 @@ class Step:
     restarted: bool  # all tracks were ended just before it
     returns: Returns  # as tracked, in the radar's frame
     radar_velocity: Floats  # (3,)
+    mount: Floats | None = None  # (4, 4) from the radar's frame to the vehicle's, if known
+    reckoned: bool = False  # odometry has stopped, and the pose comes from Doppler
 
     @cached_property
     def points(self) -> Floats:

@@ -29,6 +29,7 @@ class Timeline:
         self._policy, self._health = policy, health
         self._pose_beat, self._deliver = pose_beat, deliver
         self._clocks: dict[tuple[str, str], Clock] = {}
+        self._holding = False  # whether any of them may have a scan held
         self._leader: Clock | None = None
         self._early: list[Scan] | None = []  # None after start-up
         self._lap = 0
@@ -46,6 +47,7 @@ class Timeline:
             self._release(clock, reference)
         elif clock.has_new_run():
             self._start_run(clock)
+        self._holding = self._holding or bool(clock.held)
 
     def advance(self, now: int | None) -> None:
         """Deliver what has waited long enough by `now`. None says that no more will come."""
@@ -53,6 +55,8 @@ class Timeline:
             early, self._early = self._early, None
             for scan in chain(*_by_radar(early)):
                 self.add(scan)
+        if not self._holding:
+            return
         for clock in self._clocks.values():
             # A radar's only scan or two have nothing to be compared with.
             if clock.held and clock.beat is None:
@@ -61,10 +65,11 @@ class Timeline:
             elif clock.held and now is None:
                 self._drop(clock.held, clock)
                 clock.held = []
+        self._holding = any(clock.held for clock in self._clocks.values())
 
     def withholds(self) -> bool:
         """Whether a radar's first scans are held, which may be earlier than those delivered."""
-        return any(clock.held and clock.beat is None for clock in self._clocks.values())
+        return self._holding and any(c.held and c.beat is None for c in self._clocks.values())
 
     def _new_clock(self, scan: Scan) -> Clock:
         if len(self._clocks) >= MOST_RADARS:

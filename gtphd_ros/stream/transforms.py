@@ -8,16 +8,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-from transforms3d.quaternions import quat2mat
-
-from gtphd_ros.arrays import Floats
+from gtphd_ros.stream.pose import IDENTITY, Pose, compose, from_sample, inverse
 from gtphd_ros.stream.series import Sample, Series
 from gtphd_ros.stream.step import SECOND
 
 _MOST_FRAMES = 1000
-_IDENTITY = np.eye(4)
-_IDENTITY.flags.writeable = False
 
 
 def stamp_of(header: Any) -> int:
@@ -39,21 +34,6 @@ def pose_sample(position: Any, rotation: Any) -> Sample | None:
     return x, y, z, rotation.w / norm, rotation.x / norm, rotation.y / norm, rotation.z / norm
 
 
-def matrix(pose: Sequence[float]) -> Floats:
-    """(4, 4) of a pose sample, whose quaternion may have any length."""
-    result = _IDENTITY.copy()
-    result[:3, :3] = quat2mat(pose[3:])
-    result[0, 3], result[1, 3], result[2, 3] = pose[:3]
-    return result
-
-
-def _inverse(pose: Floats) -> Floats:
-    result = _IDENTITY.copy()
-    result[:3, :3] = pose[:3, :3].T
-    result[:3, 3] = -pose[:3, 3] @ pose[:3, :3]
-    return result
-
-
 @dataclass(eq=False)
 class Edge:
     """The pose of `child` in `parent`: one sample for ever, or a series."""
@@ -61,6 +41,7 @@ class Edge:
     parent: str
     child: str
     pose: Sample | Series
+    source: str = "TF"
 
     def add(self, stamp: int, sample: Sample, received: int) -> None:
         """Extend the series, on the same side of the sphere so that blends go the short way."""
@@ -78,37 +59,67 @@ class Chain:
 
     def __init__(self, edges: Sequence[tuple[Edge, bool]]) -> None:
         """`edges` lead from the target frame, each marked True if walked from child to parent."""
-        self.moving: list[Series] = []
-        self._upward: list[bool] = []
-        self._fixed = [_IDENTITY]  # before, between and after the moving edges
+        self.fixed = IDENTITY  # up to the first moving edge, so all of a chain that has none
+        self.links: list[Edge] = []  # the moving edges
+        self.moving: list[Series] = []  # their poses
+        self.carrier = ""  # the frame after the last of them
+        self._onward: list[tuple[bool, Pose]] = []  # how each is walked, and what follows it
         for edge, upward in edges:
             if isinstance(edge.pose, Series):
+                self.links.append(edge)
                 self.moving.append(edge.pose)
-                self._upward.append(upward)
-                self._fixed.append(_IDENTITY)
+                self.carrier = edge.parent if upward else edge.child
+                self._onward.append((upward, IDENTITY))
+                continue
+            pose = inverse(from_sample(edge.pose)) if upward else from_sample(edge.pose)
+            if self._onward:
+                walked, fixed = self._onward.pop()
+                self._onward.append((walked, compose(fixed, pose)))
             else:
-                pose = matrix(edge.pose)
-                self._fixed[-1] = self._fixed[-1] @ (_inverse(pose) if upward else pose)
+                self.fixed = compose(self.fixed, pose)
 
-    def at(self, time: int, tolerance: int) -> Floats | None:
-        """(4, 4) at `time`, or None if a moving edge has no sample near enough."""
-        poses = []
+    def at(self, time: int, tolerance: int) -> Pose | None:
+        """The pose at `time`, or None if a moving edge has no sample near enough."""
+        if not self.moving:
+            return self.fixed
+        samples = []
         for series in self.moving:
             second = series.pair(time, tolerance)
             if second is None:
                 return None
-            poses.append(series.blend(second, time))
-        return self._multiply(poses)
+            samples.append(series.blend(second, time))
+        return self._multiply(samples)
 
-    def earlier(self, time: int) -> Floats:
-        """(4, 4) at a `time` before one for which `at` had an answer."""
+    def earlier(self, time: int) -> Pose:
+        """The pose at a `time` before one for which `at` had an answer."""
         return self._multiply([series.earlier(time) for series in self.moving])
 
-    def _multiply(self, poses: list[list[float]]) -> Floats:
-        result = self._fixed[0]
-        for sample, upward, fixed in zip(poses, self._upward, self._fixed[1:], strict=True):
-            pose = _inverse(matrix(sample)) if upward else matrix(sample)
-            result = (pose if result is _IDENTITY else result.dot(pose)).dot(fixed)
+    def latest(self) -> Pose | None:
+        """The pose by the newest sample of each edge, however old."""
+        if not all(series.samples for series in self.moving):
+            return None
+        return self._multiply([series.samples[-1] for series in self.moving])
+
+    def is_live(self, time: int, tolerance: int) -> bool:
+        """Whether every edge was still being sent at `time`."""
+        return all(series.is_live(time, tolerance) for series in self.moving)
+
+    def why_not(self, time: int) -> tuple[str, str]:
+        """Why `at` has no answer for `time`, and the cure."""
+        newest = [series.stamps[-1] if series.stamps else 0 for series in self.moving]
+        link, age = self.links[newest.index(min(newest))], (time - min(newest)) / SECOND
+        name = f"{link.source} from '{link.parent}' to '{link.child}'"
+        if min(newest) and age > 0:
+            cure = "check its node, or raise 'transform_tolerance' if it is only late"
+            return f"{name} stopped {age:.1f} s before the scan", cure
+        cure = "check its node, or set 'input.stamps:=received' if the clocks differ"
+        return f"{name} has a gap at the scan", cure
+
+    def _multiply(self, samples: Sequence[Sequence[float]]) -> Pose:
+        result = self.fixed
+        for index, (upward, fixed) in enumerate(self._onward):
+            pose = from_sample(samples[index])
+            result = compose(compose(result, inverse(pose) if upward else pose), fixed)
         return result
 
 
@@ -118,7 +129,7 @@ class Transforms:
     def __init__(self) -> None:
         self._edges: dict[str, Edge] = {}  # by child
         self._spare: list[Edge] = []
-        self._chains: dict[tuple[str, str], Chain | None] = {}
+        self._chains: dict[tuple[str, ...], Chain | None] = {}
 
     def set_static(self, parent: str, child: str, pose: Sample) -> None:
         """Take in a transform that holds at all times."""
@@ -133,9 +144,9 @@ class Transforms:
             self._link(edge := Edge(parent, child, Series()))
         edge.add(stamp, pose, received)
 
-    def set_spare(self, edge: Edge) -> None:
-        """Offer the edge that odometry fills."""
-        self._spare = [edge]
+    def set_spare(self, edge: Edge | None) -> None:
+        """Offer the edge that odometry fills, or withdraw it."""
+        self._spare = [edge] if edge else []
         self._chains.clear()
 
     def _link(self, edge: Edge) -> None:
@@ -167,12 +178,29 @@ class Transforms:
     def chain(self, target: str, source: str) -> Chain | None:
         """What takes points from `source` to `target`, or None if nothing links them."""
         key = target, source
-        if key not in self._chains:
-            if len(self._chains) >= _MOST_FRAMES:
-                self._chains.clear()
+        try:
+            return self._chains[key]
+        except KeyError:
             edges = list(self._edges.values())
-            self._chains[key] = _search(edges, *key) or _search(edges + self._spare, *key)
-        return self._chains[key]
+            return self._keep(key, _search(edges, *key) or _search(edges + self._spare, *key))
+
+    def spare_chain(self, target: str, source: str) -> Chain | None:
+        """The way through odometry's edge, for when `chain` goes through TF's and that stops."""
+        key = target, source, "spare"
+        if key in self._chains:
+            return self._chains[key]
+        usual = self.chain(target, source)
+        if usual is None or not self._spare or self._spare[0] in usual.links:
+            return self._keep(key, None)
+        rivals = [link for link in usual.links if link.parent == self._spare[0].parent]
+        edges = [edge for edge in self._edges.values() if edge not in rivals]
+        return self._keep(key, _search(edges + self._spare, target, source) if rivals else None)
+
+    def _keep(self, key: tuple[str, ...], chain: Chain | None) -> Chain | None:
+        if len(self._chains) >= _MOST_FRAMES:
+            self._chains.clear()
+        self._chains[key] = chain
+        return chain
 
 
 def _search(edges: list[Edge], target: str, source: str) -> Chain | None:

@@ -101,7 +101,8 @@ def test_a_backlog_is_skipped_only_live(live, speed, skips):
 
 def test_tracks_expire_when_scans_cannot_be_placed():
     drive = Drive(duration=5)
-    run = Run(drive.clouds() + drive.static() + drive.tf()[:100], finish=False)
+    events = drive.clouds()[:20] + drive.clouds(frame="elsewhere")[20:]
+    run = Run(events + drive.static() + drive.tf(), finish=False)
     assert run.pipeline.expired(run.now)
 
 
@@ -131,8 +132,13 @@ def test_diagnostics():
     events[-5].message.fields = []
     run = Run(events + drive.static() + drive.tf(), {"input.topics": ["radar", "/rear"]})
     tracker, radar, rear = run.health.status(run.now)
-    assert (tracker.level, radar.level, rear.level) == (0, 1, 2)
-    assert radar.values == {"rate (Hz)": "10.0", "messages": "40", "dropped scans": "1"}
+    assert (tracker.level, radar.level, rear.level) == (1, 1, 2)
+    assert radar.values == {
+        "rate (Hz)": "10.0",
+        "messages": "40",
+        "tracked scans": "39",
+        "dropped scans": "1",
+    }
     assert "no fields" in radar.message and "/rear" in rear.message
     assert tracker.values["tracking frame"] == "odom"
     assert float(tracker.values["latency (ms)"]) >= float(tracker.values["step time (ms)"]) > 0
@@ -164,6 +170,17 @@ def test_a_real_drive_is_whole_and_quiet_and_the_same_at_any_speed(shared, name)
         e._replace(received=e.received + ns(lags.get(e.topic, 0))) for e in replayed(events, 5)
     ]
     Run(heard).assert_same(run)
+
+
+def test_a_real_bend_is_reckoned_from_doppler(shared):
+    events = recorded(shared / "real" / "nuscenes-0061")[:1300]
+    cut = events[0].received + 3 * SECOND
+    whole = Run(events)
+    run = Run([e for e in events if e.topic.startswith("/radar") or e.received < cut])
+    last = run.steps[-1]
+    assert last.reckoned and last.stamp - cut > 4 * SECOND
+    assert len(run.steps) == len(whole.steps) and len(run.ids) <= len(whole.ids) + 2
+    assert abs(last.pose - whole.steps[-1].pose).max() < 1.5
 
 
 def test_real_doppler_with_the_wrong_sign(shared):

@@ -221,7 +221,7 @@ def test_a_radar_that_stops_is_named_and_not_waited_for():
     run.assert_two_cars()
     assert max(run.waits[-20:]) == 0 and run.warned("/left", "silent")
     levels = {status.name: status.level for status in run.health.status(run.now)}
-    assert levels == {"tracker": 0, "/left": 2, "/radar": 0}
+    assert levels == {"tracker": 1, "/left": 2, "/radar": 0}
 
 
 def test_input_stops():

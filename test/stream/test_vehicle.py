@@ -133,11 +133,12 @@ def test_a_mount_on_tf_without_stamps_or_at_1_hz():
 
 def test_a_transform_that_never_comes_is_named_at_a_gentle_rate(caplog):
     drive = Drive(duration=25, period=0.25)
-    run = Run(drive.clouds() + drive.static() + drive.tf()[:50])
+    events = drive.clouds()[:5] + drive.clouds(frame="loose")[5:]
+    run = Run(events + drive.static() + drive.tf(period=0.1))
     assert len(caplog.messages) == 3
-    assert all("from 'radar' to 'odom'" in line for line in caplog.messages)
+    assert all("from 'loose' to 'odom'" in line for line in caplog.messages)
     tracker, radar = run.health.status(run.now)
-    assert tracker.values["missing transforms"] == "95" and radar.level == 1
+    assert int(tracker.values["missing transforms"]) > 90 and tracker.level == radar.level == 2
 
 
 @pytest.mark.parametrize(("others", "frame"), [([], "radar"), (STATIC, "base_link")])

@@ -94,6 +94,15 @@ def delayed(events, seconds):
     return [event._replace(received=event.received + ns(seconds)) for event in events]
 
 
+def between(events, start, end):
+    """Those that come from `start` to just before `end`, in seconds."""
+    return [event for event in events if ns(start) <= event.received - START < ns(end)]
+
+
+def without(events, start, end):
+    return [event for event in events if not ns(start) <= event.received - START < ns(end)]
+
+
 def replayed(events, speed, start=START + 10**8 * SECOND):
     """The events as a node hears them, when a bag of them is played years later."""
     first = min(event.received for event in events)
@@ -132,6 +141,11 @@ class Run:
     @property
     def ids(self):
         return {int(i) for step in self.steps for i in step.tracks.id}
+
+    @property
+    def tracker(self):
+        """Its entry in the diagnostics."""
+        return self.health.status(self.now)[0]
 
     def warned(self, *words):
         return [line for line in self.health.warnings if all(word in line for word in words)]

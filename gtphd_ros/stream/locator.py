@@ -1,0 +1,173 @@
+"""A moving radar's pose over the ground: from TF, or else from odometry, or else from Doppler."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from gtphd_ros.stream import motion
+from gtphd_ros.stream.frames import Frames
+from gtphd_ros.stream.health import ERROR, Health
+from gtphd_ros.stream.motion import Motion
+from gtphd_ros.stream.odometry import Odometry
+from gtphd_ros.stream.pose import Pose, Vector, ground, level_motion, turn
+from gtphd_ros.stream.reckoning import Reckoning
+from gtphd_ros.stream.step import SECOND, Scan
+from gtphd_ros.stream.transforms import Chain, Transforms
+
+_USUAL, _SPARE, _DOPPLER = range(3)  # the sources of the pose, best first
+_BRIEF = SECOND // 2  # for which odometry may pause, or quarrel with the poses, without a word
+
+
+class Fix(NamedTuple):
+    """A radar in `frame`. The other fields are those of a `Placement`."""
+
+    frame: str
+    pose: Pose
+    velocity: Vector | None
+    jumped: bool = False
+    reckoned: bool = False
+    drift: Pose | None = None
+
+
+class Locator:
+    """Falls back when a source of the pose stops, says so, and rejoins it when it returns."""
+
+    def __init__(
+        self, frames: Frames, transforms: Transforms, odometry: Odometry, health: Health
+    ) -> None:
+        self._frames, self._transforms, self._odometry = frames, transforms, odometry
+        self._health = health
+        self._source = _USUAL
+        self._reckoning: Reckoning | None = None
+        self._body = frames.base  # the frame that is reckoned
+        self._motions: dict[str, Motion] = {}  # the last, by radar frame
+        self._twist_agreed: int | None = None  # when the twist last matched the poses
+
+    def forget(self) -> None:
+        """Start again, as nothing that comes will follow from what was."""
+        self._motions.clear()
+        self._source, self._reckoning, self._twist_agreed = _USUAL, None, None
+
+    def awaited(self, scan: Scan, usual: Chain, tolerance: int) -> Chain | None:
+        """The chain whose transforms `scan` should wait for. One that has stopped is not."""
+        if self._source == _USUAL:
+            return usual
+        return next((chain for _, chain in self._candidates(scan, usual, tolerance)), None)
+
+    def locate(self, scan: Scan, usual: Chain, tolerance: int, timeout: int) -> Fix | None:
+        """The radar at the time of `scan`. Its chain from the odometry frame is `usual`."""
+        if self._source == _USUAL and (pose := usual.at(scan.time, tolerance)):
+            return self._follow(scan, usual, pose, tolerance)
+        vehicle = self._transforms.chain(self._frames.odom, self._frames.base)
+        if self._source == _USUAL and vehicle and vehicle.at(scan.time, tolerance):
+            return None  # The vehicle's pose is known, and it is the mount that has stopped.
+        for source, chain in self._candidates(scan, usual, tolerance):
+            if pose := chain.at(scan.time, tolerance):
+                drift = self._switch(source, scan, usual, pose)
+                if source == _SPARE:
+                    self._report(scan, usual, "with the odometry's poses")
+                return self._follow(scan, chain, pose, tolerance, drift)
+        return self._reckon(scan, usual, timeout)
+
+    def correct(self, fitted: complex) -> None:
+        """Take in the velocity that the tracker found for the scan that was just reckoned."""
+        if self._reckoning:
+            self._reckoning.correct(fitted)
+
+    def _candidates(self, scan: Scan, usual: Chain, tolerance: int) -> list[tuple[int, Chain]]:
+        """A source that had stopped counts once it has surely returned, at any speed of replay."""
+        spare = self._transforms.spare_chain(self._frames.odom, scan.frame)
+        return [
+            (source, chain)
+            for source, chain in ((_USUAL, usual), (_SPARE, spare))
+            if chain and (source >= self._source or chain.is_live(scan.time - tolerance, tolerance))
+        ]
+
+    def _switch(self, source: int, scan: Scan, usual: Chain, pose: Pose) -> Pose | None:
+        """Take up `source`. If it is new, give the way from its `pose` to the expected one."""
+        if source == self._source:
+            return None
+        reckoning, mount = self._reckoning or self._start(usual), self._mount(scan.frame)
+        self.forget()
+        self._source = source
+        if source == _USUAL:
+            self._health.resolve("", "pose", f"'{self._frames.odom}' is followed again")
+        if reckoning is None or mount is None:
+            return None
+        expected = reckoning.advance(scan.time, mount)
+        return level_motion(ground(pose), ground(expected), turn(pose, expected))
+
+    def _start(self, usual: Chain) -> Reckoning | None:
+        if not self._motions:
+            return None
+        frame, last = max(self._motions.items(), key=lambda item: item[1].time)
+        base = self._frames.base
+        self._body = base if self._transforms.chain(base, frame) else usual.carrier
+        mount = self._mount(frame)
+        return Reckoning(last, mount) if mount else None
+
+    def _mount(self, frame: str) -> Pose | None:
+        """As last heard, since a mount on /tf may have stopped with the rest."""
+        chain = self._transforms.chain(self._body, frame)
+        return chain.latest() if chain else None
+
+    def _reckon(self, scan: Scan, usual: Chain, timeout: int) -> Fix | None:
+        reckoning, mount = self._reckoning or self._start(usual), self._mount(scan.frame)
+        if reckoning is None or mount is None:
+            return None
+        self._source, self._reckoning = _DOPPLER, reckoning
+        if scan.time - reckoning.corrected > timeout:
+            # With no Doppler for so long, the vehicle may be anywhere.
+            self._report(scan, usual, f"in the vehicle's frame '{self._body}'")
+            return Fix(self._body, mount, None, reckoned=True)
+        self._report(scan, usual, "with own motion from Doppler")
+        pose = reckoning.advance(scan.time, mount)
+        return Fix(self._frames.odom, pose, reckoning.velocity(pose, scan.returns), reckoned=True)
+
+    def _report(self, scan: Scan, usual: Chain, means: str) -> None:
+        cause, cure = usual.why_not(scan.time)
+        text = f"{cause}, so tracking is degraded and goes on {means}: {cure}"
+        self._health.warn("", "pose", text, level=ERROR)
+
+    def _follow(
+        self, scan: Scan, chain: Chain, pose: Pose, tolerance: int, drift: Pose | None = None
+    ) -> Fix:
+        velocity, yaw_rate = motion.from_poses(pose, chain.earlier(scan.time - motion.BASELINE))
+        velocity = self._by_twist(scan, pose, velocity, tolerance) or velocity
+        last, current = self._motions.get(scan.frame), Motion(scan.time, pose, velocity, yaw_rate)
+        jumped = last is not None and motion.jumped(last, current)
+        if jumped:
+            self._motions.clear()
+            text = f"the vehicle jumped in '{self._frames.odom}', so tracks start again"
+            cure = "if this goes on, set 'odom_frame_id' to a frame in which it moves smoothly"
+            self._health.warn("", "jump", f"{text}: {cure}")
+        self._motions[scan.frame] = current
+        return Fix(self._frames.odom, pose, velocity, jumped, False, drift)
+
+    def _by_twist(self, scan: Scan, pose: Pose, posed: Vector, tolerance: int) -> Vector | None:
+        """The velocity by the odometry's twist, if it can be trusted beside the `posed` one."""
+        twists = self._odometry.twists
+        second = twists.pair(scan.time, tolerance)
+        if second is None:
+            if twists.stamps and scan.time - twists.stamps[-1] > _BRIEF:
+                text = "the odometry has stopped or is late, so velocity comes from TF alone"
+                self._health.warn("", "no twist", f"{text}: check its node", repeat=False)
+            return None
+        lever = self._transforms.chain(self._odometry.frame, scan.frame)
+        if lever is None or lever.moving:
+            return None
+        twist = twists.blend(second, scan.time)
+        # Exact zeros are either unfilled, or a motion so plain that the poses tell it too.
+        if not (any(twist[:3]) and any(twist[3:])):
+            return None
+        velocity = motion.from_twist(twist, lever.fixed, pose)
+        agrees = math.dist(velocity, posed) < 1 + 0.1 * math.hypot(*velocity)
+        if agrees or self._twist_agreed is None:
+            self._twist_agreed = scan.time
+        # A brief quarrel is a jump of the pose. A long one is a twist in the wrong frame or unit.
+        if scan.time - self._twist_agreed < _BRIEF:
+            return velocity
+        text = "the odometry's twist contradicts its poses and is ignored: give it in m/s in"
+        self._health.warn("", "twist", f"{text} '{self._odometry.frame}'", repeat=False)
+        return None

@@ -1,0 +1,93 @@
+"""Diagnostics follow what comes out, whatever the reason that nothing does."""
+
+import numpy as np
+import pytest
+
+from gtphd_ros.stream.health import ERROR, OK, WARN
+from support.messages import header, ns, pose
+from support.traffic import START, Drive, Run, between, delayed, plain_cloud
+
+DRIVE = Drive(speed=2, mount=pose(3.5, 0, 0.5), duration=6)
+POSES = DRIVE.static() + DRIVE.tf()
+
+
+def unreadable(events):
+    for event in events:
+        event.message.fields = []
+    return events
+
+
+def frozen(events):
+    return [event._replace(message=events[0].message) for event in events]
+
+
+def unmounted(events):
+    for event in events:
+        event.message.header = header(event.received, "loose")
+    return events
+
+
+def returns_at(*place):
+    def replace(events):
+        points = np.add(place, [[0, 0, 0], [1, 1, 0]])
+        return [e._replace(message=plain_cloud(points, [1, 1], stamp=e.received)) for e in events]
+
+    return replace
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause", "within"),
+    [
+        (unreadable, "no fields", 1),
+        (frozen, "repeat the one before", 1),
+        (unmounted, "from 'loose' to 'odom'", 1),
+        (returns_at(20, 0, 30), "outside the height band", 2.1),
+        (returns_at(np.nan, 0, 0), "not finite", 2.1),
+        (returns_at(500, 0, 0), "radar.max_range", 2.1),
+    ],
+    ids=["unreadable", "frozen", "no mount", "too high", "NaN", "too far"],
+)
+def test_an_input_that_gives_nothing_is_an_error_that_names_the_cause(spoil, cause, within):
+    clouds = DRIVE.clouds()
+    events = clouds[:20] + spoil(clouds[20:]) + POSES
+    run = Run(between(events, 0, 2), live=True, finish=False)
+    assert run.tracker.level == OK
+    run.play(between(events, 2, 2 + within))
+    for status in run.health.status(run.now):
+        assert status.level == ERROR and cause in status.message
+    run.play(between(events, 2 + within, 6))
+    assert run.warned("/radar", cause)
+
+
+def test_the_tracker_is_not_ok_while_one_of_its_radars_fails():
+    left = DRIVE.with_radar("left", delay=0.05)
+    run = Run(DRIVE.clouds() + POSES + left.static() + unreadable(left.clouds()))
+    tracker, failed, radar = run.health.status(run.now)
+    assert (tracker.level, failed.level, radar.level) == (WARN, ERROR, OK)
+    assert "/left: every scan is dropped" in tracker.message
+
+
+def test_scans_that_keep_coming_out_of_order_are_an_error():
+    clouds = DRIVE.clouds()
+    run = Run(between(clouds + POSES, 0, 3), finish=False)
+    run.play(
+        [event._replace(received=START + ns(3 + i / 10)) for i, event in enumerate(clouds[20:29])]
+    )
+    assert run.tracker.level == ERROR and "came after a newer one" in run.tracker.message
+
+
+def test_nothing_is_ok_before_the_first_scan_has_come_out():
+    run = Run(between(DRIVE.clouds() + POSES, 0, 0.3), live=True, finish=False)
+    assert not run.steps and run.tracker.level == WARN
+
+
+def test_scans_that_are_held_back_are_an_error():
+    run = Run(between(DRIVE.clouds() + POSES, 0, 2), {"source_timeout": 60}, finish=False)
+    run.pipeline.add_cloud("/radar", plain_cloud([[5, 0, 0]], [0], stamp=START + ns(900)), run.now)
+    tracker, _ = run.health.status(run.now + ns(3))
+    assert tracker.level == ERROR and "held back" in tracker.message
+
+
+def test_a_driver_that_repeats_some_scans_is_healthy():
+    run = Run(DRIVE.clouds() + delayed(DRIVE.clouds()[::2], 0.05) + POSES)
+    assert run.health.dropped_scans == {"repeated": 30} and run.tracker.level == OK
