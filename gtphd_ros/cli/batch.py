@@ -8,6 +8,7 @@ import os
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from gtphd_ros.cli.console import count, explain, progress, release, say
 from gtphd_ros.cli.job import Job, Summary, run_job
 from gtphd_ros.config import flatten
 from gtphd_ros.io.output import atomic
+from gtphd_ros.io.reading import Reading
 from gtphd_ros.parallel import run_all
 from gtphd_ros.parameters import Config
 
@@ -24,7 +26,7 @@ _ENDINGS = (".zstd", ".active", ".mcap", ".db3", ".bag", ".csv", ".tsv", ".txt")
 
 
 def plan(
-    inputs: Sequence[Path], folder: Path, config: Config, extras: dict[str, Path]
+    inputs: Sequence[Path], folder: Path, config: Config, reading: Reading, extras: dict[str, Path]
 ) -> list[Job]:
     """A job for each input. One called drive gets drive.csv and, from --plot a.png, drive.a.png."""
     # Absolute, for workers that start in another folder.
@@ -33,7 +35,7 @@ def plan(
     jobs = []
     for source, name in _names(sources, folder).items():
         outputs = {kind: folder / f"{name}.{path.name}" for kind, path in extras.items()}
-        jobs.append(Job(source, config, {"tracks": folder / f"{name}.csv", **outputs}))
+        jobs.append(Job(source, config, reading, {"tracks": folder / f"{name}.csv", **outputs}))
     return jobs
 
 
@@ -83,6 +85,7 @@ def _receipt(job: Job, read: dict[str, list[int]]) -> dict[str, Any]:
         "read": read,
         "release": release(),
         "config": json.loads(json.dumps(flatten(job.config))),
+        "reading": json.loads(json.dumps(asdict(job.reading))),
         "wrote": {kind: _files(path) for kind, path in job.outputs.items()},
     }
 

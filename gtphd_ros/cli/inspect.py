@@ -6,34 +6,30 @@ import argparse
 import json
 import logging
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from gtphd_ros.cli import options
 from gtphd_ros.cli.console import count, printable, progress
-from gtphd_ros.io.bag import Bag
-from gtphd_ros.io.bag_files import is_bag
 from gtphd_ros.io.bag_source import BagSource
-from gtphd_ros.io.survey import survey_bag, survey_csv
+from gtphd_ros.io.source import open_source
+from gtphd_ros.io.survey import survey_bag, survey_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", type=Path, metavar="INPUT", help="a bag or CSV file")
     parser.add_argument("--json", action="store_true", help="print JSON")
-    options.add_config_arguments(parser)
-    options.add_topic_argument(parser)
+    options.add_input_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     config = options.config_from(args)
     logging.getLogger("gtphd_ros").setLevel(logging.ERROR)  # the survey lists the warnings
-    if is_bag(args.input):
-        with Bag(args.input) as bag:
-            total = sum(topic.messages for topic in bag.topics.values())
-            with progress(bag.messages(), total, "message") as records:
-                survey = survey_bag(BagSource(bag, config), records, config)
-    else:
-        survey = survey_csv(args.input, config)
+    with open_source(args.input, config, options.reading_from(args), to_track=False) as source:
+        if isinstance(source, BagSource):
+            total = sum(topic.messages for topic in source.bag.topics.values())
+            with progress(source.bag.messages(), total, "message") as records:
+                survey = survey_bag(source, records, config)
+        else:
+            survey = survey_table(source, args.input)
     print(json.dumps(survey, indent=2) if args.json else "\n".join(map(printable, _lines(survey))))
     return 0
 
@@ -68,6 +64,8 @@ def _details(topic: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "frames", ", ".join(topic["frames"])
     if topic.get("fields"):
         yield "fields", " ".join(topic["fields"])
+        if columns := topic.get("columns"):
+            yield "read as", ", ".join(q if q == n else f"{q}={n}" for q, n in columns.items())
         yield "Doppler", topic["doppler_field"] or "none"
         yield "points", f"{topic['points']:g} usable in the mean scan"
     for problem in topic["problems"]:

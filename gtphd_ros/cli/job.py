@@ -13,7 +13,7 @@ from gtphd_ros.cli.console import count, progress
 from gtphd_ros.config import with_values
 from gtphd_ros.errors import InputError
 from gtphd_ros.io.output import atomic, check_kind
-from gtphd_ros.io.smoothed import SmoothedWriter
+from gtphd_ros.io.reading import Reading
 from gtphd_ros.io.source import open_source
 from gtphd_ros.io.tracks_csv import TrackWriter
 from gtphd_ros.parameters import Config
@@ -32,6 +32,7 @@ class Job:
 
     source: Path
     config: Config
+    reading: Reading
     outputs: dict[str, Path]  # those asked for, of: tracks, smoothed, plot, report, bag
 
 
@@ -51,7 +52,7 @@ def run_job(job: Job, show_progress: bool = False) -> Summary:
         for kind, path in job.outputs.items():
             check_kind(path, folder=kind == "bag" and path.suffix != ".mcap")
             drafts[kind] = stack.enter_context(atomic(path))
-        source = stack.enter_context(open_source(job.source, config))
+        source = stack.enter_context(open_source(job.source, config, job.reading))
 
         from gtphd_ros.stream.pipeline import Pipeline  # slow, so after all that can be refused
 
@@ -90,6 +91,8 @@ def _tracks(path: Path) -> Iterator[Listener]:
 
 @contextmanager
 def _smoothed(path: Path, config: Config) -> Iterator[Listener]:
+    from gtphd_ros.io.smoothed import SmoothedWriter
+
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = SmoothedWriter(file, config)
         yield lambda step: writer.add(step.tracks)

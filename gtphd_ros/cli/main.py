@@ -15,7 +15,7 @@ from gtphd_ros.cli import console
 from gtphd_ros.errors import InputError
 
 COMMANDS = {
-    "track": "track the targets in bags or CSV files",
+    "track": "track the targets in bags, CSV files or folders of scans",
     "inspect": "list what a recording holds, and what the tracker would use",
     "simulate": "write a simulated scene as a bag or CSV, with its truth",
     "config": "print a commented configuration to start from",

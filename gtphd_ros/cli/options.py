@@ -3,9 +3,17 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
 
+from gtphd_ros.cli import bounded
 from gtphd_ros.config import config_names, load_config, parse_assignments, with_values
+from gtphd_ros.io.reading import Reading
 from gtphd_ros.parameters import Config
+
+if TYPE_CHECKING:
+    from gtphd_ros.stream.step import Step
 
 
 def add_config_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,20 +34,62 @@ def add_config_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def config_from(args: argparse.Namespace) -> Config:
-    """The configuration that --config and -p ask for."""
-    config = load_config(args.config, parse_assignments(args.param))
-    topics = getattr(args, "topic", None)
-    return with_values(config, {"input.topics": ",".join(topics)}) if topics else config
-
-
-def add_topic_argument(parser: argparse.ArgumentParser) -> None:
-    """Add --topic, which `config_from` turns into `input.topics`."""
+def add_input_arguments(parser: argparse.ArgumentParser, many: bool = False) -> None:
+    """Add INPUT, as `input` or as `many` `inputs`, and every flag on how to read and track it."""
     parser.add_argument(
-        "--topic",
-        action="append",
-        help="a radar's topic in the bag; may be repeated (default: all that look like radar)",
+        "inputs" if many else "input",
+        nargs="+" if many else None,
+        type=Path,
+        metavar="INPUT",
+        help="a bag, a CSV file, or a folder with a .csv, .txt, .pcd or .bin file for each scan",
     )
+    add_config_arguments(parser)
+    group = parser.add_argument_group("reading the input (all but --rate may be repeated)")
+    repeated = {
+        "--topic": ("TOPIC", "a radar's topic or sensor (default: all that look like radar)"),
+        "--columns": (
+            "LIST",
+            "which column is what, as in doppler=VrelRad,t=clock; "
+            "or with no header all of them in order, as in x,y,z,rcs,doppler,_,_",
+        ),
+        "--units": ("LIST", "units that the input does not state, as in azimuth=deg,t=us"),
+        "--mount": (
+            "[SENSOR=]X,Y,Z,YAW",
+            "a radar's place on the vehicle, as in left=3.4,0.8,0.5,90deg",
+        ),
+    }
+    for flag, (metavar, meaning) in repeated.items():
+        group.add_argument(flag, action="append", default=[], metavar=metavar, help=meaning)
+    group.add_argument(
+        "--rate",
+        type=bounded.number(0.01, 1000),
+        metavar="HZ",
+        help="scans a second, where they have numbers in place of times",
+    )
+
+
+def tracked_steps(args: argparse.Namespace, config: Config | None = None) -> Iterator[Step]:
+    """Each step of tracking the input of `add_input_arguments`, with its own `config` or this."""
+    from gtphd_ros.io.source import track_file
+
+    return track_file(args.input, config or config_from(args), reading_from(args))
+
+
+def config_from(args: argparse.Namespace) -> Config:
+    """The configuration that --config, -p and the input flags ask for."""
+    config, values = load_config(args.config, parse_assignments(args.param)), {}
+    if getattr(args, "topic", None):
+        values["input.topics"] = ",".join(args.topic)
+    if getattr(args, "columns", None) and "doppler" in (columns := reading_from(args).columns):
+        values["radar.doppler_field"] = columns["doppler"] or "none"
+    return with_values(config, values)
+
+
+def reading_from(args: argparse.Namespace) -> Reading:
+    """What --columns, --units, --rate and --mount say."""
+    from gtphd_ros.cli.reading import parse_reading  # loads NumPy
+
+    return parse_reading(args.columns, args.units, args.rate, args.mount)
 
 
 def add_parallel_arguments(parser: argparse.ArgumentParser) -> None:

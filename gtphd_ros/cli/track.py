@@ -21,19 +21,17 @@ _EXTRAS = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("inputs", nargs="+", type=Path, metavar="INPUT", help="a bag or CSV file")
     parser.add_argument(
         "-o", "--output", metavar="FILE|FOLDER", help="the tracks as CSV; a folder for many inputs"
     )
-    options.add_config_arguments(parser)
-    options.add_topic_argument(parser)
+    options.add_input_arguments(parser, many=True)
     for name, (metavar, meaning) in _EXTRAS.items():
         parser.add_argument(f"--{name}", type=Path, metavar=metavar, help=f"also write {meaning}")
     options.add_parallel_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    config = options.config_from(args)
+    config, reading = options.config_from(args), options.reading_from(args)
     outputs = {name: getattr(args, name) for name in _EXTRAS if getattr(args, name)}
     if args.plot:
         from gtphd_ros.view.plot import check_plot_name
@@ -44,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
         from gtphd_ros.cli import batch
 
         check_outputs([args.output], [path for path in args.inputs if path.is_dir()])
-        jobs = batch.plan(args.inputs, Path(args.output), config, outputs)
+        jobs = batch.plan(args.inputs, Path(args.output), config, reading, outputs)
         check_outputs([path for job in jobs for path in job.outputs.values()], inputs)
         return batch.run(jobs, args.jobs, args.cluster)
 
@@ -53,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
     if not outputs:
         raise InputError("nothing to write: add -o tracks.csv")
     check_outputs(outputs.values(), inputs)
-    summary = run_job(Job(args.inputs[0], config, outputs), show_progress=True)
+    summary = run_job(Job(args.inputs[0], config, reading, outputs), show_progress=True)
     for line in summary.lines:
         say(line)
     say(f"wrote {', '.join(map(str, outputs.values()))}")

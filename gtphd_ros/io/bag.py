@@ -21,14 +21,21 @@ from gtphd_ros.errors import InputError
 from gtphd_ros.io.bag_files import find_files
 from gtphd_ros.io.cloud_reader import CloudReader
 from gtphd_ros.io.storage import mcap, ros1, sqlite
-from gtphd_ros.io.storage.base import CUT_OFF, ZSTD_MAGIC, Storage, decompress, decompress_file
+from gtphd_ros.io.storage.base import (
+    CUT_OFF,
+    ZSTD_MAGIC,
+    Channel,
+    Storage,
+    decompress,
+    decompress_file,
+)
 
 CLOUD = "sensor_msgs/msg/PointCloud2"
 RADAR_SCAN = "radar_msgs/msg/RadarScan"
 TRANSFORMS = "tf2_msgs/msg/TFMessage"
 ODOMETRY = "nav_msgs/msg/Odometry"
 _DECODED = (CLOUD, RADAR_SCAN, TRANSFORMS, ODOMETRY)
-_CORRUPT = (SerdeError, struct.error, ValueError, LookupError, AssertionError)
+CORRUPT = (SerdeError, struct.error, ValueError, LookupError, AssertionError)
 
 _READERS: dict[bytes, type[Storage]] = {
     mcap.MAGIC: mcap.Mcap,
@@ -76,6 +83,7 @@ class Bag:
         )
         self.path = Path(path)
         self.topics: dict[str, Topic] = {}
+        self.decoders: dict[str, Callable[[bytes], Any]] = {}  # for topics of no standard type
         self.warnings: list[str] = []
         self._storages: list[Storage] = []
         with ExitStack() as self._scratch:
@@ -112,17 +120,28 @@ class Bag:
                 if not from_ros1 and data.startswith(ZSTD_MAGIC):  # which CDR never does
                     data = decompress(data, "zstd")
                 elif from_ros1 and msgtype in _DECODED:
-                    with suppress(*_CORRUPT):  # then `decode` reports it
+                    with suppress(*CORRUPT):  # then `decode` reports it
                         data = bytes(typestore().ros1_to_cdr(data, msgtype))
                 yield Record(topic, msgtype, received, data)
 
+    def channel(self, topic: str) -> Channel:
+        """How the messages of a topic that has some are stored."""
+        return next(
+            channel
+            for storage in self._storages
+            for key, channel in storage.channels.items()
+            if channel.topic == topic and storage.counts[key]
+        )
+
     def decode(self, record: Record) -> Any:
-        """The message in a record of a standard type. Raises InputError if it is corrupt."""
+        """The message in a record. Raises InputError if it is corrupt."""
+        if record.topic in self.decoders:
+            return self.decoders[record.topic](record.data)
         try:
             if record.msgtype == CLOUD:
                 return self._clouds[record.topic](record.data)
             return typestore().deserialize_cdr(record.data, record.msgtype)
-        except _CORRUPT:
+        except CORRUPT:
             raise InputError(f"a message on {record.topic} is no valid {record.msgtype}") from None
 
     def warn(self, text: str) -> None:

@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 import yaml
 
 from gtphd_ros.errors import InputError
+from gtphd_ros.io.tables.folder import scan_files
 
 _STORAGE_NAME = re.compile(r"(.*?)(?:_(\d+))?\.(?:mcap|db3|bag)(?:\.zstd|\.active)?", re.I | re.S)
 # Since Lyrical, a split file is named by its number, the bag, and the local time when it began.
@@ -17,8 +18,12 @@ _MAGICS = (b"\x89MCAP", b"SQLite format 3\x00", b"#ROSBAG V", b"\x28\xb5\x2f\xfd
 
 
 def is_bag(path: Path) -> bool:
-    """Whether `path` is meant as a bag rather than as a table."""
-    if path.is_dir() or path.name == "metadata.yaml" or _STORAGE_NAME.fullmatch(path.name):
+    """Whether `path` is meant as a bag rather than as a table, or a folder of them."""
+    if path.is_dir():
+        return (
+            bool(_storage_files(path)) or (path / "metadata.yaml").exists() or not scan_files(path)
+        )
+    if path.name == "metadata.yaml" or _STORAGE_NAME.fullmatch(path.name):
         return True
     if not path.is_file():
         return False
@@ -36,8 +41,8 @@ def find_files(path: Path, warn: Callable[[str], None]) -> tuple[list[Path], dic
     present = _storage_files(path)
     if not present:
         raise InputError(
-            f"{path} holds no .mcap, .db3 or .bag file: give a bag or a CSV file, "
-            f"or {path}/* for a folder of them"
+            f"{path} holds no .mcap, .db3 or .bag file, and no numbered file for each scan: "
+            f"give one recording, or {path}/* for a folder of them"
         )
     names, topics = _read_metadata(path / "metadata.yaml", warn)
     listed = [present[name] for name in names if name in present]

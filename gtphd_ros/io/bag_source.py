@@ -12,8 +12,12 @@ from typing import TYPE_CHECKING, Any
 
 from gtphd_ros.errors import InputError
 from gtphd_ros.io.bag import CLOUD, ODOMETRY, RADAR_SCAN, TRANSFORMS, Bag, Record
+from gtphd_ros.io.reading import Reading
+from gtphd_ros.io.records import record as as_record
+from gtphd_ros.io.vendor_topics import VendorTopics
 from gtphd_ros.parameters import Config
 from gtphd_ros.stream.choice import choose_odometry, choose_radars
+from gtphd_ros.stream.layout import hides_invalid
 from gtphd_ros.stream.step import Step
 
 if TYPE_CHECKING:
@@ -27,12 +31,15 @@ _SAMPLES = 100  # messages among which to look for one that shows what a topic i
 class BagSource:
     """Chooses a bag's topics. If `problem` is set, it says why there is nothing to track."""
 
-    def __init__(self, bag: Bag, config: Config) -> None:
+    def __init__(self, bag: Bag, config: Config, reading: Reading | None = None) -> None:
+        reading = reading or Reading()
         self.bag = bag
         self.warnings = bag.warnings
         self.on_record: Callable[[Record], None] | None = None  # hears each message that is used
         self.left_out: dict[str, str] = {}  # the reason, by topic
+        self.vendors = VendorTopics(bag, config, reading)
         self.radars = self._choose_radars(config.input.topics)
+        self._check_flags(reading)
         self.odometry = self._choose_odometry(config)
         self.transforms = self._choose_transforms("tf")
         self.static_transforms = self._choose_transforms("tf_static")
@@ -47,7 +54,16 @@ class BagSource:
             self.bag.warn(f"left out {topic}, as {reason}; --topic chooses")
 
     def records(self) -> Iterator[Record]:
-        """The messages that are used, in order, but with the static transforms moved first."""
+        """The messages that are used, each of a type that the node reads."""
+        for record in self._recorded():
+            if record.topic not in self.bag.decoders:
+                yield record
+                continue
+            with suppress(InputError):
+                yield as_record(record.topic, self.bag.decode(record), record.received)
+
+    def _recorded(self) -> Iterator[Record]:
+        """In order, but with the static transforms moved first."""
         topics = [*self.radars, *self.transforms, *self.static_transforms]
         statics = self._first_statics()
         waiting = True
@@ -62,14 +78,15 @@ class BagSource:
         """Run the bag through `pipeline`."""
         corrupt: Counter[str] = Counter()
         for record, message in self._decoded(corrupt):
-            if self.on_record:
-                self.on_record(record)
             topic, msgtype, received, _ = record
+            if self.on_record:
+                is_standard = topic not in self.bag.decoders
+                self.on_record(record if is_standard else as_record(topic, message, received))
             if msgtype == TRANSFORMS:
                 pipeline.add_transforms(message, received, topic in self.static_transforms)
             elif msgtype == ODOMETRY:
                 pipeline.add_odometry(message, received)
-            elif msgtype in (CLOUD, RADAR_SCAN):
+            elif msgtype in (CLOUD, RADAR_SCAN) or topic in self.bag.decoders:
                 pipeline.add_cloud(topic, message, received)
                 yield from pipeline.process(received)
         yield from pipeline.finish()
@@ -80,7 +97,7 @@ class BagSource:
     def _decoded(self, corrupt: Counter[str]) -> Iterator[tuple[Record, Any]]:
         """Each record with its message. Decoding a batch at a time keeps the CPU's caches warm."""
         batch, size = [], 0
-        for record in self.records():
+        for record in self._recorded():
             try:
                 batch.append((record, self.bag.decode(record)))
             except InputError:
@@ -120,13 +137,49 @@ class BagSource:
     def _choose_radars(self, asked: Sequence[str]) -> list[str]:
         candidates = self._of_type(CLOUD, RADAR_SCAN)
         if asked:
-            found = [self._find(name, candidates, "PointCloud2 or RadarScan") for name in asked]
-            return list(dict.fromkeys(found))
-        verdicts = choose_radars(self._samples(candidates))
+            return list(dict.fromkeys(self._find_radar(name, candidates) for name in asked))
+        samples = self._samples(candidates)
+        verdicts = choose_radars(samples)
         for topic in candidates:
             if reason := verdicts.get(topic, "its messages are corrupt"):
                 self.left_out[topic] = reason
-        return [topic for topic in candidates if topic not in self.left_out]
+            elif self.bag.topics[topic].msgtype == CLOUD and hides_invalid(samples[topic]):
+                cure = "record the driver's scan_raw, which leaves them out"
+                self.bag.warn(
+                    f"{topic} may hold detections that the radar flags as invalid: {cure}"
+                )
+        radars = [topic for topic in candidates if topic not in self.left_out]
+        verdicts = self.vendors.choose(needed=not radars)
+        self.left_out.update({topic: reason for topic, reason in verdicts.items() if reason})
+        return radars + [topic for topic, reason in verdicts.items() if not reason]
+
+    def _find_radar(self, name: str, standard: Sequence[str]) -> str:
+        own = [
+            topic for topic in self.vendors.topics if f"/{topic}".endswith(f"/{name.strip('/')}")
+        ]
+        with suppress(InputError):
+            return self._find(name, standard, "radar")
+        topic = self._find(name, own or [*standard, *self.vendors.likely], "radar")
+        if reason := self.vendors.use(topic):
+            raise InputError(f"{self.bag.path} cannot be tracked on {topic}, as {reason}")
+        return topic
+
+    def _check_flags(self, reading: Reading) -> None:
+        """Refuse flags that would do nothing."""
+        if reading.names or reading.rate or reading.mounts:
+            raise InputError(
+                f"{self.bag.path} is a bag, which has its own field names, times and transforms: "
+                "leave out --rate, --mount and any --columns without ="
+            )
+        if (
+            self.radars
+            and not self.bag.decoders
+            and (reading.units or {*reading.columns} - {"doppler"})
+        ):
+            raise InputError(
+                f"{self.bag.path} has standard radar messages, of which only the Doppler field can "
+                "be chosen: leave out --units and all of --columns but doppler=NAME"
+            )
 
     def _choose_odometry(self, config: Config) -> str | None:
         asked, candidates = config.input.odom_topic, self._of_type(ODOMETRY)
@@ -160,7 +213,7 @@ class BagSource:
     def _why_no_radar(self) -> str:
         if not self.left_out:
             return (
-                f"{self.bag.path} has no PointCloud2 or RadarScan messages: "
+                f"{self.bag.path} has no PointCloud2, RadarScan or other list of detections: "
                 "`gtphd inspect` lists what it holds"
             )
         reasons = "; ".join(f"{topic}: {reason}" for topic, reason in self.left_out.items())

@@ -11,7 +11,8 @@ from typing import Any
 from gtphd_ros.errors import InputError
 from gtphd_ros.io.bag import CLOUD, ODOMETRY, RADAR_SCAN, TRANSFORMS, Bag, Record
 from gtphd_ros.io.bag_source import BagSource
-from gtphd_ros.io.source import CSV_TOPIC, CsvSource
+from gtphd_ros.io.columns import Columns, doppler_name
+from gtphd_ros.io.tables.source import TableSource
 from gtphd_ros.parameters import Config
 from gtphd_ros.stream.cloud import decode
 from gtphd_ros.stream.step import SECOND
@@ -31,6 +32,7 @@ def survey_bag(source: BagSource, records: Iterable[Record], config: Config) -> 
         **dict.fromkeys(source.transforms + source.static_transforms, "transforms"),
         **({source.odometry: "odometry"} if source.odometry else {}),
     }
+    found = {name: {"columns": _names(own.columns)} for name, own in source.vendors.used.items()}
     heard = [topic for topic in topics.values() if topic.messages]
     start = min((topic.first for topic in heard), default=0)
     return {
@@ -38,38 +40,51 @@ def survey_bag(source: BagSource, records: Iterable[Record], config: Config) -> 
         "start": start / SECOND,
         "duration": (max((topic.last for topic in heard), default=0) - start) / SECOND,
         "topics": [
-            {**topic.result(), "use": uses.get(name), "left_out": source.left_out.get(name)}
+            {
+                **topic.result(),
+                **found.get(name, {}),
+                "use": uses.get(name),
+                "left_out": source.left_out.get(name),
+            }
             for name, topic in topics.items()
         ],
         "warnings": [*bag.warnings, *filter(None, [source.problem])],
     }
 
 
-def survey_csv(path: Path, config: Config) -> dict[str, Any]:
-    """The survey of a CSV file, which counts as one topic with a message a scan."""
-    source = CsvSource(path, config)
-    detections = source.detections
-    duration = float(detections.times[-1] - detections.times[0])
-    topic = {
-        "name": CSV_TOPIC,
-        "type": "CSV",
-        "messages": source.scans,
-        "rate": _rate(source.scans, duration),
-        "frames": [],
-        "fields": list(detections.columns),
-        "doppler_field": "doppler" if "doppler" in detections.columns else None,
-        "points": round(detections.returns / source.scans, 1),
-        "problems": [],
-        "use": "radar",
-        "left_out": None,
-    }
+def survey_table(source: TableSource, path: Path) -> dict[str, Any]:
+    """The survey of a table, in which each sensor counts as a topic with a message a scan."""
+    detections, topics = source.detections, []
+    for sensor, name in source.topics.items():
+        scans = detections.of(sensor)
+        topics.append(
+            {
+                "name": name,
+                "type": detections.format,
+                "messages": len(scans),
+                "rate": _rate(len(scans), float(scans["t"][-1] - scans["t"][0])),
+                "frames": [],
+                "fields": list(detections.names),
+                "columns": _names(detections.columns),
+                "doppler_field": doppler_name(detections.columns),
+                "points": round(float(scans["returns"].mean()), 1),
+                "problems": [],
+                "use": "radar" if sensor in source.radars else None,
+                "left_out": None,
+            }
+        )
+    times = detections.scans["t"]
     return {
         "input": str(path),
-        "start": float(detections.times[0]),
-        "duration": duration,
-        "topics": [topic],
+        "start": float(times[0]),
+        "duration": float(times[-1] - times[0]),
+        "topics": topics,
         "warnings": source.warnings,
     }
+
+
+def _names(columns: Columns) -> dict[str, str]:
+    return {quantity: column.name for quantity, column in columns.items()}
 
 
 def _rate(messages: int, seconds: float) -> float | None:
@@ -84,6 +99,7 @@ class _TopicSurvey:
         self.first, self.last = math.inf, -math.inf
         self._name, self._bag, self._settings = name, bag, config.radar_for(name)
         self._msgtype = bag.topics[name].msgtype
+        self._is_scan = self._msgtype in (CLOUD, RADAR_SCAN) or name in bag.decoders
         self._frames: set[str] = set()
         self._stamps: dict[str, int] = {}  # the last, by frame
         self._problems: Counter[str] = Counter()
@@ -95,11 +111,11 @@ class _TopicSurvey:
     def add(self, record: Record) -> None:
         self.messages += 1
         self.first, self.last = min(self.first, record.received), max(self.last, record.received)
-        if record.msgtype not in (CLOUD, RADAR_SCAN, TRANSFORMS, ODOMETRY):
+        if not self._is_scan and record.msgtype not in (TRANSFORMS, ODOMETRY):
             return
         try:
             message = self._bag.decode(record)
-            if record.msgtype in (CLOUD, RADAR_SCAN):
+            if self._is_scan:
                 self._add_scan(message, record.received)
                 return
         except InputError as error:
@@ -119,7 +135,8 @@ class _TopicSurvey:
             self._problems["have no frame_id"] += 1
         if fault := self._check_stamp(frame, stamp_of(message.header), received):
             self._problems[fault] += 1
-        self._fields = self._fields or tuple(f.name for f in getattr(message, "fields", ()))
+        if hasattr(message, "point_step"):
+            self._fields = self._fields or tuple(field.name for field in message.fields)
         returns = decode(message, self._settings)
         self._fields = self._fields or returns.fields
         self._doppler_field = self._doppler_field or returns.doppler_field
@@ -148,7 +165,7 @@ class _TopicSurvey:
             "rate": _rate(self.messages, (self.last - self.first) / SECOND),
             "frames": sorted(filter(None, self._frames)),
         }
-        if self._msgtype in (CLOUD, RADAR_SCAN):
+        if self._is_scan:
             result["fields"] = list(self._fields)
             result["doppler_field"] = self._doppler_field
             result["points"] = round(self._points / max(self.messages, 1), 1)

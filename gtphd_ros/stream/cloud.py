@@ -108,17 +108,6 @@ def _from_rows(
     return returns
 
 
-def from_arrays(points: Floats, doppler: Floats | None, radar: Radar) -> Returns:
-    """The returns at (n, 2) or (n, 3) `points`, with their (n,) `doppler`."""
-    returns = Returns(np.zeros((len(points), 3)))
-    if len(points):
-        returns.points[:, : np.shape(points)[1]] = points
-    if doppler is not None:
-        returns.doppler, returns.doppler_field = np.array(doppler, float), "doppler"
-    with np.errstate(all="ignore"):
-        return _clean(returns, radar)
-
-
 def _rows(cloud: Any, dtype: np.dtype[np.void]) -> NDArray[np.void]:
     height, width, step = cloud.height, cloud.width, dtype.itemsize
     if not height * width:

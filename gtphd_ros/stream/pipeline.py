@@ -20,7 +20,7 @@ from gtphd_ros.arrays import Floats
 from gtphd_ros.errors import InputError
 from gtphd_ros.parameters import Config
 from gtphd_ros.stream.backlog import Backlog
-from gtphd_ros.stream.cloud import decode, from_arrays
+from gtphd_ros.stream.cloud import RowScan, decode
 from gtphd_ros.stream.drift import Drift
 from gtphd_ros.stream.health import Health
 from gtphd_ros.stream.intake import Intake
@@ -74,15 +74,15 @@ class Pipeline:
             return
         self._timeline.add(scan)
 
-    def add_returns(
-        self, topic: str, t: float, points: Floats, doppler: Floats | None, received: int
-    ) -> None:
-        """Take in (n, 2) or (n, 3) points and their (n,) Doppler, at `t` seconds, as they are."""
+    def add_returns(self, topic: str, scan: RowScan, received: int) -> None:
+        """Take in a scan from a table, whose stamp needs no checking. It may have no frame."""
         intake = self._hear(topic, received)
-        returns = from_arrays(points, doppler, intake.settings)
+        returns = decode(scan, intake.settings)
         intake.thin(returns)
-        time = math.floor(t) * SECOND + round(t % 1 * SECOND)
-        self._backlog.push(Scan(topic, "", time, received, returns, time))
+        time = stamp_of(scan.header)
+        self._backlog.push(
+            Scan(topic, frame_name(scan.header.frame_id), time, received, returns, time)
+        )
 
     def _hear(self, topic: str, received: int) -> Intake:
         self.health.heard(topic, received)

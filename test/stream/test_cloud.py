@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from gtphd_ros.errors import InputError
 from gtphd_ros.parameters import Radar
-from gtphd_ros.stream.cloud import decode, from_arrays
+from gtphd_ros.stream.cloud import RowScan, decode
 from support.drivers import DRIVERS
 from support.messages import DATATYPES, cloud, columns, radar_scan
 
@@ -201,8 +201,8 @@ def test_radar_scan():
     assert len(decode(radar_scan([], []), Radar())) == 0
 
 
-def test_arrays_are_cleaned_too_and_may_be_utm_sized():
-    points, doppler = np.array([[5e5, 9.9e6], [np.nan, 0]]), np.array([1.0, 2])
-    returns = from_arrays(points, doppler, Radar(flip_doppler=True))
+def test_rows_are_cleaned_too_and_may_be_utm_sized():
+    rows = np.rec.fromrecords([(5e5, 9.9e6, 1.0), (np.nan, 0, 2)], names="x,y,doppler")
+    returns = decode(RowScan(None, rows, "doppler"), Radar(flip_doppler=True))
     assert returns.points.tolist() == [[5e5, 9.9e6, 0]]
-    assert returns.doppler.tolist() == [-1] and doppler[0] == 1
+    assert returns.doppler.tolist() == [-1] and rows["doppler"][0] == 1

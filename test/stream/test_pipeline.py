@@ -9,6 +9,8 @@ import pytest
 
 from gtphd_ros.config import load_config
 from gtphd_ros.io.bag import Bag
+from gtphd_ros.io.tables.messages import header
+from gtphd_ros.stream.cloud import RowScan
 from gtphd_ros.stream.pipeline import Pipeline
 from support.messages import SECOND, ns, odometry, pose, transform
 from support.traffic import START, Drive, Event, Run, feed, plain_cloud, replayed
@@ -68,8 +70,8 @@ def test_memory_is_flat():
 
     def blocks_after(ticks):
         for tick in ticks:
-            for header in (tf.transforms[0].header, odom.header, cloud.header):
-                header.stamp.sec, header.stamp.nanosec = divmod(START + tick * ns(0.1), SECOND)
+            for stamp in (tf.transforms[0].header.stamp, odom.header.stamp, cloud.header.stamp):
+                stamp.sec, stamp.nanosec = divmod(START + tick * ns(0.1), SECOND)
             for topic, message in (("/tf", tf), ("/odom", odom), ("/radar", cloud)):
                 feed(pipeline, Event(START + tick * ns(0.1), topic, message))
             list(pipeline.process(START + tick * ns(0.1)))
@@ -120,7 +122,8 @@ def test_arrays_are_tracked_at_once_at_their_own_times():
     pipeline, drive, random = Pipeline(load_config()), Drive(), np.random.default_rng(0)
     for t in np.arange(-1, 2, 0.1).round(1):
         points, doppler = drive.returns(t, random)
-        pipeline.add_returns("csv", t, points[:, :2], doppler, ns(t))
+        rows = np.rec.fromarrays([*points.T[:2], doppler], names="x,y,doppler")
+        pipeline.add_returns("csv", RowScan(header(ns(t), ""), rows, "doppler"), ns(t))
         [step] = pipeline.process(ns(t))
         assert step.tracks.t == t
     assert len(step.tracks) == 2 and not pipeline.health.warnings

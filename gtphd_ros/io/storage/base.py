@@ -33,6 +33,7 @@ class Channel(NamedTuple):
     topic: str
     msgtype: str
     encoding: str  # "cdr" or "ros1", for those that can be decoded
+    definition: str = ""  # of the type, if the file has it
 
 
 class Storage(ABC):

@@ -30,7 +30,7 @@ _CHUNK_HEAD = struct.Struct("<16xQI")  # uncompressed size, CRC
 
 class Mcap(ChunkedStorage):
     def read_contents(self) -> None:
-        self._schemas: dict[int, str] = {}
+        self._schemas: dict[int, tuple[str, str]] = {}  # name and definition
         with self.path.open("rb") as file:
             file.seek(-len(MAGIC), 2)
             self._whole = file.read() == MAGIC
@@ -53,9 +53,10 @@ class Mcap(ChunkedStorage):
             counts.update(chunk.channel_count)
             place = (chunk.chunk_start_offset, chunk.chunk_length)
             self.spans.append(Span(chunk.message_start_time, *place, tuple(chunk.channel_count)))
+        definitions = {schema.name: schema.data for schema in reader.schemas.values()}
         channels = {
-            key: Channel(channel.topic, channel.schema, channel.message_encoding)
-            for key, channel in reader.channels.items()
+            key: Channel(c.topic, c.schema, c.message_encoding, definitions.get(c.schema, ""))
+            for key, c in reader.channels.items()
         }
         complete = counts.total() == reader.metadata.message_count and set(counts) <= set(channels)
         reader.close()
@@ -107,11 +108,13 @@ class Mcap(ChunkedStorage):
     def _define(self, opcode: int, record: bytes) -> None:
         key, schema = struct.unpack_from("<HH", record)
         if opcode == _SCHEMA:
-            self._schemas[key] = _string(record, 2)[0]
+            name, offset = _string(record, 2)
+            self._schemas[key] = name, _string(record, _string(record, offset)[1])[0]
         else:
             topic, offset = _string(record, 4)
             encoding, _ = _string(record, offset)
-            self.channels.setdefault(key, Channel(topic, self._schemas.get(schema, ""), encoding))
+            name, definition = self._schemas.get(schema, ("", ""))
+            self.channels.setdefault(key, Channel(topic, name, encoding, definition))
 
 
 def _string(record: bytes, offset: int) -> tuple[str, int]:

@@ -53,7 +53,9 @@ class Ros1Bag(ChunkedStorage):
                 self.counts.update(chunk.connection_counts)
                 if not place[1]:
                     self.report(DAMAGED)
-        self.channels = {c.id: Channel(c.topic, c.msgtype, "ros1") for c in connections}
+        self.channels = {
+            c.id: Channel(c.topic, c.msgtype, "ros1", c.msgdef.data) for c in connections
+        }
 
     def record_size(self, file: BinaryIO) -> int:
         start = file.tell()
@@ -81,7 +83,10 @@ class Ros1Bag(ChunkedStorage):
                     yield header.get_time("time"), header.get_uint32("conn"), read_bytes(file, size)
                 elif kind == RecordType.CONNECTION:
                     fields = Header.read(BytesIO(size.to_bytes(4, "little") + file.read(size)))
-                    channel = Channel(header.get_string("topic"), fields.get_string("type"), "ros1")
+                    topic, msgtype = header.get_string("topic"), fields.get_string("type")
+                    channel = Channel(
+                        topic, msgtype, "ros1", fields.get_string("message_definition")
+                    )
                     self.channels.setdefault(header.get_uint32("conn"), channel)
                 else:
                     file.seek(size, 1)

@@ -21,6 +21,12 @@ class Sqlite(Storage):
                 "SELECT id, name, type, serialization_format FROM topics"
             ):
                 self.channels[key] = Channel(*map(str, channel))
+            query = "SELECT topic_type, encoded_message_definition FROM message_definitions"
+            definitions = dict(database.execute(query))  # since Iron
+            for key, known in self.channels.items():
+                self.channels[key] = known._replace(
+                    definition=str(definitions.get(known.msgtype, ""))
+                )
         self._sound = False
         if Pages(self.path).complete:
             with suppress(sqlite3.Error), closing(self._connect()) as database:

@@ -1,0 +1,6 @@
+"""Detections as rows: a CSV file, or a folder with a file for each scan.
+
+    text, pcd, flat → Spool (on disk) → Detections (times, radars) → TableSource (the pipeline)
+
+Each reader yields blocks of rows, with the columns that `io/columns.py` chose by their names.
+"""
