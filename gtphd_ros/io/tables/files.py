@@ -120,12 +120,7 @@ class Files:
         if "sensor" not in own and len({file.series for file in files}) > 1:
             columns["sensor"] = _FILE_NAME
         places: Counter[str] = Counter()
-        for file in files:
-            found = self._scan(file.path) if file.path.stat().st_size else np.empty(0, row_type(()))
-            if len(found) and _meaning(self.columns) != _meaning(own):
-                raise InputError(
-                    f"{file.path} has other columns than {filled[0].path.name}: remove one of them"
-                )
+        for file, found in self._scans(files, filled[0].path):
             rows = np.full(max(len(found), 1), np.nan, row_type(tuple(columns)))
             for quantity, column in columns.items():
                 if column.place >= 0:
@@ -139,6 +134,25 @@ class Files:
             if len(found) or (clock and "sensor" not in own):
                 yield rows
         self.names, self.columns = names, columns
+
+    def _scans(self, files: Sequence[ScanFile], model: Path) -> Iterator[tuple[ScanFile, Rows]]:
+        """Each file's rows, which must have the columns that were last read, from `model`."""
+        meaning, repeats = _meaning(self.columns), 0
+        last: dict[str, bytes] = {}  # by series
+        for file in files:
+            rows = self._scan(file.path) if file.path.stat().st_size else np.empty(0, row_type(()))
+            if len(rows) and _meaning(self.columns) != meaning:
+                raise InputError(f"{file.path} has other columns than {model.name}: remove one")
+            # A logger that polls saves some scans twice. Only their own time tells that from a
+            # still scene, and it is not the 0 of a scan's age.
+            is_timed = len(rows) and any(rows[clock][0] for clock in meaning.keys() & _CLOCKS)
+            if is_timed and last.get(file.series) == rows.tobytes():
+                repeats += 1
+                continue
+            last[file.series] = rows.tobytes()
+            yield file, rows
+        if repeats:
+            self._warn(f"{self._path}: skipped files that repeat the one before, {repeats} in all")
 
     def _scan(self, path: Path) -> Rows:
         """The rows of a file that must hold one scan."""

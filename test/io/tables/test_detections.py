@@ -66,6 +66,35 @@ def test_files_of_several_radars_are_told_apart_by_their_names():
     assert [scan[:2] for scan in scans] == [(1, "left"), (1, "right"), (2, "left"), (2, "right")]
 
 
+@pytest.mark.parametrize(
+    ("name", "sensors"),
+    [
+        ("{k:04}_{t}.csv", [""]),
+        ("{t}_{k}.csv", [""]),
+        ("frame{k}_radar{radar}.csv", ["frame_radar1", "frame_radar2"]),
+        ("radar{radar}_{k}_{t}.csv", ["radar1", "radar2"]),
+    ],
+)
+def test_names_may_hold_several_numbers(name, sensors):
+    names = [name.format(k=k, t=f"{k / 10:.1f}", radar=n) for k in range(20) for n in (1, 2)]
+    path = save({f"d/{name}": "x,y\n1,2" for name in names})
+    scans, _ = read(path, "" if "{t}" in name else "--rate 10")
+    assert [scan[:2] for scan in scans] == [(k / 10, one) for k in range(20) for one in sensors]
+
+
+def test_a_file_that_is_named_like_no_other_is_left_out_aloud():
+    path = save({"d/1.csv": "x,y\n1,2", "d/2.csv": "x,y\n1,2", "d/scene-0103.csv": "rain"})
+    scans, (warning,) = read(path, "--rate 1")
+    assert len(scans) == 2 and "left out d/scene-0103.csv" in warning
+
+
+@pytest.mark.parametrize("flags", ["", "--rate 10"])
+def test_a_scan_that_was_saved_twice_counts_once(flags):
+    path = save({f"d/{k}.csv": f"t,x,y\n{t},1,2" for k, t in enumerate([1.1, 1.2, 1.2, 1.3])})
+    scans, (warning,) = read(path, flags)
+    assert [len(rows) for *_, rows in scans] == [1, 1, 1] and "repeat the one before" in warning
+
+
 def test_gaps_among_sparse_regular_scans_are_empty_scans():
     seen = [0, 1, 3, 4, 7, 9, 10, 12, 14, 15]
     assert sizes([f"{k / 10},1,1" for k in seen]) == {k / 10: int(k in seen) for k in range(16)}
