@@ -1,10 +1,11 @@
-cmake_minimum_required(VERSION 3.16)
+cmake_minimum_required(VERSION 3.17)
 project(gtphd_ros)
 
 find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 find_package(builtin_interfaces REQUIRED)
 find_package(geometry_msgs REQUIRED)
+find_package(Python3 REQUIRED COMPONENTS Interpreter Development)
 find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
 
@@ -26,6 +27,24 @@ foreach(module ${modules})
   install(FILES ${module} DESTINATION ${python_dir}/${folder})
 endforeach()
 
+# The compiled core. It is optimised in every build type, since colcon's default is none.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" gtphd_ros/*.pyx)
+file(GLOB_RECURSE headers CONFIGURE_DEPENDS gtphd_ros/*.pxd)
+foreach(source ${sources})
+  get_filename_component(folder ${source} DIRECTORY)
+  get_filename_component(name ${source} NAME_WE)
+  string(MAKE_C_IDENTIFIER ${folder}/${name} target)
+  set(translated "${PROJECT_BINARY_DIR}/core/${folder}/${name}.cpp")
+  add_custom_command(OUTPUT "${translated}" DEPENDS ${source} ${headers} tools/translate.py
+    COMMAND "${Python3_EXECUTABLE}" tools/translate.py ${source} "${translated}"
+    WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" VERBATIM)
+  Python3_add_library(${target} MODULE WITH_SOABI "${translated}")
+  target_compile_options(${target} PRIVATE -O2 -fno-math-errno -w)
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name}
+    LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/core/${folder}")
+  install(TARGETS ${target} LIBRARY DESTINATION ${python_dir}/${folder})
+endforeach()
+
 # Where gtphd_ros/resources.py looks, as in a wheel.
 file(GLOB configs CONFIGURE_DEPENDS config/*.yaml)
 install(FILES ${configs} DESTINATION ${python_dir}/gtphd_ros/configs)
@@ -38,7 +57,6 @@ install(PROGRAMS scripts/gtphd_node scripts/open_rviz scripts/simulated_street
 if(BUILD_TESTING)
   find_package(ament_cmake_pytest REQUIRED)
   # rosdep cannot get rosbags from apt, and the command line's tests need it.
-  find_package(Python3 REQUIRED COMPONENTS Interpreter)
   execute_process(COMMAND "${Python3_EXECUTABLE}" -c "import matplotlib, rosbags, tqdm"
     RESULT_VARIABLE lacks_pip_libraries OUTPUT_QUIET ERROR_QUIET)
   if(lacks_pip_libraries)

@@ -23,11 +23,12 @@ VENV := env -u PYTHONPATH .venv/bin
 PIP := $(VENV)/python -m pip install --quiet --disable-pip-version-check
 WITH_ROS := tools/with_ros.sh $(DISTRO)
 BUILD := build/$(DISTRO)
+CORE := tools/translate.py $(shell find gtphd_ros -name '*.pyx' -o -name '*.pxd')
 SOURCES := CMakeLists.txt package.xml \
-  $(shell find gtphd_ros config launch msg scripts -type f -not -path '*/__pycache__/*')
+  $(shell find gtphd_ros config launch msg scripts -type f -not -name '*.pyc' -not -name '*.so')
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD := 1
 
-.PHONY: demo replay test lint test-core test-ros test-oldest bench latency accuracy ros clean
+.PHONY: demo replay test lint test-core test-checked test-ros test-oldest bench latency accuracy ros clean
 
 demo: .venv/installed
 	@rm -rf out/demo && mkdir -p out/demo
@@ -50,7 +51,7 @@ fi
 endef
 
 test: lint
-	@$(MAKE) --no-print-directory --jobs 2 --output-sync test-core test-ros
+	@$(MAKE) --no-print-directory --jobs 2 --output-sync test-ros test-core test-checked
 
 lint: .venv/installed-test
 	$(VENV)/ruff check .
@@ -60,14 +61,21 @@ lint: .venv/installed-test
 test-core: .venv/installed-test
 	$(VENV)/pytest --ignore test/ros --ignore test/demo
 
+# The property tests again, on a core in which an index out of bounds ends the process.
+test-checked: .venv/installed-test
+	GTPHD_CHECKED=1 $(VENV)/python setup.py --quiet build -b build/checked --build-lib build/checked/lib
+	PYTHONPATH=build/checked/lib .venv/bin/pytest test/filter test/test_tracker.py
+
 test-ros: .venv/installed-test ros $(BUILD)/has-vision_msgs $(BUILD)/has-autoware_perception_msgs
 	$(WITH_ROS) python3 -m pytest test/ros test/demo
 
 test-oldest: OLDEST_PYTHON ?= python3.10
+test-oldest: OLDEST := env -u PYTHONPATH .venv-oldest/bin
 test-oldest:
 	$(OLDEST_PYTHON) -m venv .venv-oldest && touch .venv-oldest/COLCON_IGNORE
-	env -u PYTHONPATH .venv-oldest/bin/pip install --quiet -c tools/oldest.txt -e '.[test]'
-	env -u PYTHONPATH .venv-oldest/bin/pytest --ignore test/ros --ignore test/demo
+	$(OLDEST)/pip install --quiet -c tools/oldest.txt cython 'setuptools>=77'
+	$(OLDEST)/pip install --quiet -c tools/oldest.txt --no-build-isolation -e '.[test]'
+	$(OLDEST)/pytest --ignore test/ros --ignore test/demo
 
 bench: .venv/installed-bench
 	$(VENV)/python benchmarks/speed.py $(DATA)
@@ -80,16 +88,20 @@ accuracy: .venv/installed-bench
 	$(VENV)/python benchmarks/accuracy.py "$(DATA)"
 
 clean:
-	rm -rf .venv .venv-* build out
+	rm -rf .venv .venv-* build out gtphd_ros/*/*.so
 
-.venv/installed: pyproject.toml setup.py
+# After a change to the core alone, only what depends on that is compiled again.
+.venv/installed: pyproject.toml setup.py $(CORE)
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 	@touch .venv/COLCON_IGNORE
-	$(PIP) --editable .
+	$(PIP) cython 'setuptools>=77'
+	$(if $(filter-out $(CORE),$?),$(PIP) --no-build-isolation --editable .,\
+	  $(VENV)/python setup.py --quiet build_ext --inplace)
 	@touch $@
 
+# The package is installed by now, so this adds the extra's libraries and builds nothing.
 .venv/installed-%: .venv/installed
-	$(PIP) --editable '.[$*]'
+	$(PIP) 'gtphd_ros[$*]'
 	@touch $@
 
 # colcon(folder): one at a time, and silent unless it fails
@@ -103,18 +115,15 @@ endef
 ros: $(BUILD)/built
 	@:
 
-# Making a tracker compiles its kernels, so that the node starts at once.
 $(BUILD)/built: $(SOURCES) .venv/installed $(BUILD)/has-tf2_msgs $(BUILD)/has-radar_msgs
 	@$(call colcon,.)
-	@echo "Compiling the filter"
-	@cd $(BUILD) && ../../$(WITH_ROS) python3 -c 'from gtphd_ros.tracker import Tracker; Tracker()'
 	@touch $@
 
 $(BUILD)/has-%: $(BUILD)/ready
 	@$(WITH_ROS) python3 -c 'import $*.msg' 2>/dev/null || $(call colcon,tools/stand_ins/$*)
 	@touch $@
 
-$(BUILD)/ready: $(wildcard tools/ros_wheels/$(DISTRO).txt)
+$(BUILD)/ready: tools/ros_wheels/install.sh $(wildcard tools/ros_wheels/$(DISTRO).txt)
 ifneq ($(DISTRO),sourced)
 	env -u PYTHONPATH tools/ros_wheels/install.sh $(PYTHON) $(DISTRO) .venv-$(DISTRO)
 endif

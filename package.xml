@@ -9,7 +9,10 @@
 
   <buildtool_depend>ament_cmake</buildtool_depend>
   <buildtool_depend>ament_cmake_python</buildtool_depend>
+  <buildtool_depend>cython3</buildtool_depend>
   <buildtool_depend>rosidl_default_generators</buildtool_depend>
+
+  <build_depend>python3-dev</build_depend>
 
   <depend>builtin_interfaces</depend>
   <depend>geometry_msgs</depend>
@@ -32,8 +35,6 @@
   <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
-  <!-- Not on Ubuntu 24.04, where apt may lack it and rosdep would fail. See docs/platforms.md. -->
-  <exec_depend condition="$ROS_DISTRO != jazzy and $ROS_DISTRO != kilted">python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-sklearn</exec_depend>

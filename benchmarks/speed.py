@@ -26,7 +26,6 @@ from sklearn.cluster import DBSCAN
 from gtphd_ros.filter.recursion import Recursion
 from gtphd_ros.io.source import track_file
 from gtphd_ros.io.tracks_csv import TrackWriter
-from gtphd_ros.jit import accelerate
 from gtphd_ros.sim.scenes import imaging
 from gtphd_ros.tracker import Tracker
 
@@ -136,7 +135,6 @@ def nuscenes(path):
 def main():
     data = Path(sys.argv[1] if sys.argv[1:] else os.environ.get("GTPHD_DATA", BESIDE_CHECKOUT))
     logging.disable(logging.WARNING)
-    print("With Numba." if accelerate() else "Without Numba.")
     with tempfile.TemporaryDirectory() as folder:
         small, large = imaging_radar(10, folder), imaging_radar(100, folder)
     print(f"  ten times the points cost {large / small:.1f} times as much")

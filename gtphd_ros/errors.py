@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class ConfigError(InputError):
     """A parameter or configuration file that cannot be used."""
+
+
+class NotBuiltError(InputError, ImportError):
+    """The compiled core is missing."""

@@ -14,10 +14,11 @@ from gtphd_ros.arrays import Floats
 from gtphd_ros.config import load_config
 from gtphd_ros.errors import InputError
 from gtphd_ros.filter.recursion import Recursion
-from gtphd_ros.jit import accelerate
 from gtphd_ros.parameters import Config
 from gtphd_ros.radar.look import Look
 from gtphd_ros.radar.rig import Rig
+from gtphd_ros.road.model import Road
+from gtphd_ros.road.tracks import to_tracks
 from gtphd_ros.trajectory import Tracks
 
 __all__ = ["Tracker"]
@@ -29,7 +30,7 @@ class Tracker:
     """Tracks point and extended targets through the scans of one or more radars.
 
     `config` is a named configuration or a parameter file, and `overrides` sets single parameters,
-    such as {"filter.window": 10}. The first tracker after installing takes a while to compile.
+    such as {"filter.window": 10}.
     """
 
     def __init__(
@@ -39,12 +40,12 @@ class Tracker:
     ) -> None:
         self._config = load_config(config, overrides)
         self._ids = itertools.count(1)
-        accelerate()
         self.reset()
 
     def reset(self) -> None:
         """Forget all tracks, and all that was learnt. Ids are never used again."""
-        self._filter = Recursion(self._config, self._ids)
+        self._road = Road(self._config)
+        self._filter = Recursion(self._config, self._road.births, self._ids)
         self._rig = Rig(self._config)
 
     def update(
@@ -94,11 +95,23 @@ class Tracker:
             pose=np.eye(4) if pose is None else _array("pose", pose, (4, 4)),
             velocity=None if velocity is None else _array("velocity", velocity, (3,)),
         )
-        model, sweep = self._rig.place(look)
-        self._filter.predict(sweep.t)
-        scan = model.observe(sweep, self._filter.mixture)
-        model.learn(sweep, scan, self._filter.update(scan))
-        tracks, most = self._filter.estimate(), self._config.filter.max_components
+        return self._track(look)
+
+    def _track(self, look: Look) -> Tracks:
+        radar, sweep = self._rig.place(look)
+        road, recursion = self._road, self._filter
+        road.expect(recursion.mixture)
+        before = recursion.revised
+        recursion.predict(sweep.t)
+        if recursion.revised == sweep.t:
+            road.revise(recursion.mixture, sweep, sweep.t - before)
+        scan = radar.observe(sweep, recursion.mixture)
+        partitions = recursion.update(scan)
+        radar.learn(sweep, scan)
+        road.witness(recursion.mixture, scan, partitions)
+        road.judge(recursion.mixture, sweep.t, recursion.revised == sweep.t)
+        tracks = to_tracks(recursion.estimate(), recursion.history)
+        most = self._config.filter.max_components
         if len(tracks) > most / 2 and len(self._filter.mixture) >= most:
             self._rig.say_once(
                 f"{most} components cannot hold so many tracks, so the least likely are dropped: "
@@ -113,7 +126,7 @@ class Tracker:
 
     def _reconfigure(self, config: Config) -> None:
         """Take up the parameters that are marked live."""
-        self._config = self._filter.config = config
+        self._config = self._filter.config = self._road.config = config
 
 
 def _confidence(values: ArrayLike, n: int) -> Floats:
@@ -126,7 +139,7 @@ def _confidence(values: ArrayLike, n: int) -> Floats:
 def _array(name: str, values: ArrayLike, *shapes: tuple[int, ...]) -> Floats:
     """Checked floats, in one of the shapes. -1 stands for any number of rows."""
     try:
-        array = np.array(values, float, order="C")  # a copy: kernels refuse read-only arrays
+        array = np.array(values, float, order="C")  # a copy, which may be kept
     except (TypeError, ValueError):
         raise InputError(f"{name} is not an array of numbers: give one") from None
     if array.shape not in shapes and (-1, *array.shape[1:]) not in shapes:

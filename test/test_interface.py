@@ -11,8 +11,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 PAGE = (ROOT / "docs" / "interface.md").read_text("utf-8")
 ROSDEP_KEYS = {
-    name: f"python3-{name}"
-    for name in ("numba", "numpy", "scipy", "sklearn", "transforms3d", "yaml")
+    name: f"python3-{name}" for name in ("numpy", "scipy", "sklearn", "transforms3d", "yaml")
 }
 
 

@@ -37,7 +37,7 @@ def continuity(axes):
         weights = []
         for t in range(12):
             tracker.update(t, [] if t == 7 else [[t, 0]])
-            weights.append(np.exp(tracker._filter.mixture.log_weight).sum())
+            weights.append(np.exp(tracker._filter.mixture.records()["log_weight"]).sum())
         axes.plot(weights, marker=".", label=name, **style)
     axes.axhline(0.5, color="0.6", lw=0.8)
     axes.text(11, 0.52, "reported above", ha="right", color="0.4")

@@ -2,3 +2,7 @@
 
 Start reading at `recursion.py`. Sections and symbols in the docstrings are the paper's.
 """
+
+from gtphd_ros.compiled import with_built
+
+__path__ = with_built(__path__, __name__)

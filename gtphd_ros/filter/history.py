@@ -32,16 +32,13 @@ class History:
     times: tuple[float, ...] = ()  # of the window, newest first
     layers: tuple[_Layer, ...] = ()
 
-    def advance(self, mixture: Mixture, t: float) -> tuple[History, Mixture]:
+    def advance(self, mixture: Mixture, t: float) -> History:
         """Begin a scan at `t`, and keep the state that prediction is about to drop."""
-        L, layers = mixture.mean.shape[1], self.layers
+        L, layers = mixture.depth + 1, self.layers
         due = layers[0].t + self.interval - 1e-6 if layers else -np.inf
         if len(self.times) == L and self.times[-1] >= due:
-            extent = mixture.past_extent[:, -1] if L > 1 else mixture.extent
-            oldest = np.concatenate([mixture.mean[:, -1], extent], axis=1)
-            layers = (_Layer(self.times[-1], oldest, mixture.tail), *layers)[: self.length]
-            mixture = mixture.but(tail=np.arange(len(mixture)))
-        return History(self.length, self.interval, (t, *self.times)[:L], layers), mixture
+            layers = (_Layer(self.times[-1], *mixture.retire()), *layers)[: self.length]
+        return History(self.length, self.interval, (t, *self.times)[:L], layers)
 
     def trace(self, mixture: Mixture) -> tuple[Floats, Floats, Ints]:
         """(H,) times and (J, H, 7) states, oldest first, and (J,) where each trajectory begins."""
@@ -49,14 +46,15 @@ class History:
         layers = self.layers[: self.length - window]
         times = np.array([*self.times[:window], *(layer.t for layer in layers)])
         states = np.zeros((len(mixture), len(times), 7))
-        states[:, :window, :4] = mixture.mean[:, :window]
-        states[:, 0, 4:] = mixture.extent
-        states[:, 1:window, 4:] = mixture.past_extent[:, : window - 1]
+        now, past = mixture.records(), mixture.windows()[:, : window - 1]
+        extent = now["V"] * (now["extended"] / (now["v"] - 6))[:, None]
+        states[:, 0] = np.concatenate([now["position"], now["velocity"], extent], axis=1)
+        states[:, 1:window] = np.dstack([past["position"], past["velocity"], past["extent"]])
         # Rows from before a birth are -1. They fetch another's states, which are then cut off.
-        rows, oldest = mixture.tail, mixture.born.min(initial=np.inf)
+        rows, oldest = now["tail"], now["born"].min(initial=np.inf)
         for column, layer in enumerate(layers, window):
             if layer.t < oldest:
                 break
             states[:, column], rows = layer.states[rows], layer.before[rows]
         times = times[::-1]
-        return times, states[:, ::-1], times.searchsorted(mixture.born)
+        return times, states[:, ::-1], times.searchsorted(now["born"])

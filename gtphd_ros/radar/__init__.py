@@ -2,3 +2,7 @@
 
 Start reading at `model.py`.
 """
+
+from gtphd_ros.compiled import with_built
+
+__path__ = with_built(__path__, __name__)

@@ -5,32 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from gtphd_ros.arrays import Floats
-from gtphd_ros.filter.sym2 import apply, inverse
-from gtphd_ros.jit import kernel
+from gtphd_ros.radar.refit import refit
 
 _SAMPLE = 300  # returns are plenty to fit three numbers
 _PATCH = 3.0  # m; returns in one patch, at one range rate, may be one vehicle and get one vote
 _TRIALS = np.random.default_rng(0).random((48, 3))
-
-
-def refit(rays: Floats, doppler: Floats, prior: Floats, sigma: float) -> Floats:
-    """(3,) velocity that best explains the returns that are nearly static at `prior` ± `sigma`."""
-    step = len(rays) // _SAMPLE + 1
-    x, y, z = rays[::step].T
-    return prior + _correction(x, y, z, doppler[::step] + rays[::step] @ prior, sigma)
-
-
-@kernel("f8[:], f8[:], f8[:], f8[::1], f8")
-def _correction(x: Floats, y: Floats, z: Floats, residual: Floats, sigma: float) -> Floats:
-    """Reweighted least squares, with a tolerance that narrows. Level and vertical take turns."""
-    vx, vy, vz, prior = 0.0, 0.0, 0.0, sigma**-2
-    for scale in (2 * sigma + 0.1, sigma + 0.1, 0.15):
-        w = (scale + (residual + x * vx + y * vy + z * vz) ** 2 / scale) ** -2
-        level = w * (residual + z * vz)
-        normal = ((w * x * x).sum() + prior, (w * x * y).sum(), (w * y * y).sum() + prior)
-        vx, vy = apply(inverse(normal), (-(level * x).sum(), -(level * y).sum()))
-        vz = -(w * z * (residual + x * vx + y * vy)).sum() / ((w * z * z).sum() + prior)
-    return np.array([vx, vy, vz])
 
 
 def from_doppler(points: Floats, rays: Floats, doppler: Floats, last: Floats) -> Floats:

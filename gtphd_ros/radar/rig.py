@@ -14,6 +14,7 @@ from gtphd_ros.radar import ego
 from gtphd_ros.radar.look import Look
 from gtphd_ros.radar.model import IdealRadar, RealRadar
 from gtphd_ros.radar.odometer import Odometer
+from gtphd_ros.radar.refit import refit
 from gtphd_ros.radar.static_map import StaticMap
 from gtphd_ros.radar.sweep import Sweep
 
@@ -42,25 +43,13 @@ class Rig:
             look = replace(look, doppler=None)
         elif len(distance):
             look, distance = self._within_range(look, distance, model.settings)
-        offsets = look.points @ look.pose[:3, :3].T
-        rays = offsets / (distance[:, None] + 1e-12)
-        self.velocity = self._own_velocity(look, rays, model.settings)
+        self.velocity = self._own_velocity(look, distance, model.settings)
         if look.velocity is None:
             self.odometer.advance(look.t, self.velocity[:2])
         interval = look.t - self._times.get(look.radar, look.t - _FIRST_INTERVAL)
         self._times[look.radar] = look.t
-        return model, Sweep(
-            t=look.t,
-            interval=min(max(interval, 1e-3), 10.0),
-            origin=look.pose[:2, 3] + self.odometer.state[:2],
-            axes=look.pose[:2, :2],
-            velocity=self.velocity[:2],
-            offsets=offsets[:, :2],
-            rays=rays[:, :2],
-            speed=None if look.doppler is None else look.doppler + rays @ self.velocity,
-            rcs=look.rcs,
-            confidence=look.confidence,
-        )
+        interval = min(max(interval, 1e-3), 10.0)
+        return model, Sweep(look, interval, self.odometer.state[:2], self.velocity)
 
     def _model(self, radar: str) -> IdealRadar | RealRadar:
         if radar not in self._models:
@@ -95,12 +84,14 @@ class Rig:
             )
         return look.take(near), distance[near]
 
-    def _own_velocity(self, look: Look, rays: Floats, settings: Radar) -> Floats:
+    def _own_velocity(self, look: Look, distance: Floats, settings: Radar) -> Floats:
+        rays = look.points @ look.pose[:3, :3].T / (distance[:, None] + 1e-12)
         if look.velocity is not None:
             speed = math.hypot(*look.velocity)
             if look.doppler is None or speed < 0.05:  # wheels that stand are never wrong
                 return look.velocity
-            return ego.refit(rays, look.doppler, look.velocity, _ODOMETRY_NOISE + 0.01 * speed)
+            sigma = _ODOMETRY_NOISE + 0.01 * speed
+            return refit(rays, look.doppler, look.velocity, sigma, look.doppler_period)
         if settings.fixed:
             return np.zeros(3)
         if look.doppler is None or not len(rays):

@@ -49,7 +49,7 @@ def test_a_csv_file(tmp_path, capsys):
 def test_it_does_not_load_the_filter(bag):
     script = "import sys; from gtphd_ros.cli.main import main; main(); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script, "inspect", bag], text=True)
-    assert "rosbags" in loaded.split() and not {"numba", "scipy"} & set(loaded.split())
+    assert "rosbags" in loaded.split() and not {"gtphd_ros.filter", "scipy"} & set(loaded.split())
 
 
 def test_counts_match_rosbag2s_metadata(shared, capsys):

@@ -54,7 +54,7 @@ def test_with_points_alone_it_is_the_gm_phd_filter(partitions):
         points = np.vstack([points, rng.uniform(-150, 150, (2, 2))])
         tracks, components = tracker.update(t, points), gm_phd_step(components, points)
         weights = np.array([w for w, _, _ in components])
-        ours = np.sort(np.exp(tracker._filter.mixture.log_weight))[::-1]
+        ours = np.sort(np.exp(tracker._filter.mixture.records()["log_weight"]))[::-1]
         np.testing.assert_allclose(ours, weights, rtol=1e-6)
         expected = sorted(tuple(m) for _, m, _ in components[: round(weights.sum())])
         np.testing.assert_allclose(sorted(map(tuple, tracks.state)), expected, atol=1e-6)

@@ -7,17 +7,26 @@ import numpy as np
 import pytest
 
 from gtphd_ros.config import load_config
-from gtphd_ros.filter import update as module
-from gtphd_ros.filter.partitions import Listed
-from support.mixtures import all_partitions, likelihood, plain_scan, random_mixture
+from gtphd_ros.filter.update import partition, update
+from support.mixtures import (
+    all_partitions,
+    everything,
+    likelihood,
+    listed,
+    mixture_of,
+    plain_scan,
+    random_components,
+    records,
+)
 
 CLUTTER, DETECTION = 0.01, 0.9
 
 
-def run(mixture, births, points, **overrides):
-    settings = {"filter.prune": 1e-12, "filter.gate": 1e6, **overrides}
-    scan = plain_scan(points, len(mixture), clutter=CLUTTER, detection=DETECTION)
-    return module.update(mixture, births, scan, 1.0, load_config("paper", settings))[0]
+def run(mixture, births, points, labels=None, **overrides):
+    config = load_config("paper", {"filter.prune": 1e-12, "filter.gate": 1e6, **overrides})
+    scan = plain_scan(points, clutter=CLUTTER, detection=DETECTION)
+    cells = listed(scan, labels) if labels else partition(scan, everything(scan), config.filter)
+    return records(update(mixture_of(mixture), mixture_of(births), scan, cells, config))
 
 
 def term(mixture, j, points):
@@ -30,16 +39,15 @@ def unseen(m, j):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_printed_update_over_all_partitions(seed, monkeypatch):
+def test_the_printed_update_over_all_partitions(seed):
     rng = np.random.default_rng(seed)
-    mixture, births = random_mixture(rng, [0, 1, 1, 0]), random_mixture(rng, [0, 1])
+    mixture, births = random_components(rng, [0, 1, 1, 0]), random_components(rng, [0, 1])
     points = rng.normal(0, 1.5, (5, 2))
     partitions = list(all_partitions(list(range(5))))
     assert len(partitions) == 52
     labels = [[next(c for c, w in enumerate(p) if i in w) for i in range(5)] for p in partitions]
-    monkeypatch.setattr(module, "partition", lambda *_: Listed(np.array(labels)))
 
-    prior = mixture + births
+    prior = np.concatenate([mixture, births]).view(np.recarray)
     cells = {w for p in partitions for w in p}
     terms = {w: [term(prior, j, points[list(w)]) for j in range(6)] for w in cells}
     d = {w: (len(w) == 1) + sum(terms[w]) for w in cells}
@@ -51,7 +59,7 @@ def test_the_printed_update_over_all_partitions(seed, monkeypatch):
     missed = [np.exp(mixture.log_weight[j]) * unseen(mixture, j) for j in range(4)]
     expected = np.sort([*missed, *detected.values()])
 
-    ours = np.exp(run(mixture, births, points).log_weight)
+    ours = np.exp(run(mixture, births, points, labels).log_weight)
     np.testing.assert_allclose(np.sort(ours), expected[expected > 1e-12], rtol=1e-8)
 
 
@@ -61,7 +69,7 @@ def test_the_printed_update_over_all_partitions(seed, monkeypatch):
 def test_continuity_matches_the_sum_over_assignments(tracks, returns, tolerance):
     """Belief propagation is exact where tracks and returns form no loop, and close elsewhere."""
     rng = np.random.default_rng(1)
-    mixture, births = random_mixture(rng, [0] * tracks), random_mixture(rng, [0])
+    mixture, births = random_components(rng, [0] * tracks), random_components(rng, [0])
     points = rng.normal(0, 1.5, (returns, 2))
     r = np.exp(mixture.log_weight)
     nothing = 1 - r * DETECTION
@@ -78,12 +86,13 @@ def test_continuity_matches_the_sum_over_assignments(tracks, returns, tolerance)
         existence += weight * np.where(np.array(taken) < 0, r * (1 - DETECTION) / nothing, 1)
 
     ours = run(mixture, births, points, **{"filter.continuity": True, "filter.partitions": "tree"})
-    np.testing.assert_allclose(ours.tracks()[1][:tracks], existence / total, atol=tolerance)
+    ours = np.bincount(ours.track, np.exp(ours.log_weight))[1 : tracks + 1]
+    np.testing.assert_allclose(ours, existence / total, atol=tolerance)
 
 
 def test_births_from_one_cell_share_a_fresh_track():
     rng = np.random.default_rng(0)
-    mixture, births = random_mixture(rng, [1]), random_mixture(rng, [0, 1], spread=0.1)
+    mixture, births = random_components(rng, [1]), random_components(rng, [0, 1], spread=0.1)
     posterior = run(mixture, births, np.array([[-3.0, 0], [3.0, 0]]))
     new = posterior.track[posterior.born == 1]
     assert sorted(Counter(new).values()) == [2, 2]

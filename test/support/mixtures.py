@@ -5,8 +5,9 @@ from scipy.linalg import sqrtm
 from scipy.special import gammaln, multigammaln
 from scipy.stats import multivariate_normal
 
-from gtphd_ros.filter.mixture import birth_intensity
-from gtphd_ros.filter.scan import Scan
+from gtphd_ros.filter.births import birth_components, with_no_past
+from gtphd_ros.filter.partitions import Listed, Selection
+from gtphd_ros.filter.scan import RETURN, Scan
 from gtphd_ros.parameters import Birth
 
 H = np.eye(2, 4)
@@ -26,39 +27,67 @@ def random_covariance(rng, size):
     return root @ root.T / size + 0.2 * np.eye(size)
 
 
-def random_mixture(rng, extended, spread=1.5, window=1):
-    """One component for each flag in `extended`, each a track of its own."""
+def random_components(rng, extended, spread=1.5):
+    """One record for each flag in `extended`, each a track of its own."""
     J = len(extended)
-    mixture = birth_intensity(Birth(), window).take(np.zeros(J, int))
-    mixture.extended[:] = extended
-    mixture.log_weight[:] = np.log(rng.uniform(0.2, 0.9, J))
-    mixture.state[:] = rng.normal(0, spread, (J, 4))
-    mixture.track[:] = np.arange(1, J + 1)
-    mixture.a[:], mixture.b[:], mixture.v[:] = rng.uniform([4, 1, 8], [9, 3, 20], (J, 3)).T
+    c = birth_components(Birth())[np.zeros(J, int)].view(np.recarray)
+    c.extended, c.track = extended, np.arange(1, J + 1)
+    c.log_weight = np.log(rng.uniform(0.2, 0.9, J))
+    c.position, c.velocity = np.hsplit(rng.normal(0, spread, (J, 4)), 2)
+    c.a, c.b, c.v = rng.uniform([4, 1, 8], [9, 3, 20], (J, 3)).T
     for j in range(J):
-        mixture.covariance[j] = random_covariance(rng, 4)
-        mixture.V[j] = packed(random_covariance(rng, 2)) * (mixture.v[j] - 6)
-    return mixture
+        c.P[j, :4, :4] = random_covariance(rng, 4)
+        c.V[j] = packed(random_covariance(rng, 2)) * (c.v[j] - 6)
+    return c
 
 
-def plain_scan(points, components=0, noise=1.0, clutter=0.01, detection=0.9, **more):
-    n = len(points)
-    return Scan(
-        points=np.array(points, float).reshape(n, 2),
-        noise=np.tile([noise, 0.0, noise], (n, 1)),
-        log_clutter=np.full(n, np.log(clutter)),
-        fertile=np.ones(n),
-        trust=np.ones(n),
-        interval=1.0,
-        detection=(detection, detection),
-        in_view=np.ones(components),
-        **more,
-    )
+def mixture_of(components):
+    return with_no_past(components, 1)
+
+
+def records(mixture):
+    return mixture.records().view(np.recarray)
+
+
+def after(step, components, *arguments):
+    """The components after a step that works in place."""
+    mixture = mixture_of(components)
+    step(mixture, *arguments)
+    return records(mixture)
+
+
+def states(c):
+    return np.concatenate([c.position, c.velocity], axis=-1)
+
+
+def extents(c):
+    return c.V * (c.extended / (c.v - 6))[:, None]
+
+
+def plain_scan(points, noise=1.0, clutter=0.01, detection=0.9, **fields):
+    """`fields` are more of each return's."""
+    returns = np.zeros(len(points), RETURN)
+    defaults = {"noise": (noise, 0, noise), "log_clutter": np.log(clutter), "fertile": 1}
+    for name, value in {"position": points, **defaults, **fields}.items():
+        returns[name] = value
+    scan = Scan(returns)
+    scan.t = scan.interval = 1.0
+    scan.point_detection = scan.extended_detection = detection
+    scan.has_doppler = "speed" in fields
+    return scan
+
+
+def everything(scan):
+    return Selection(range(len(scan.records())))
+
+
+def listed(scan, labels):
+    return Listed(scan, everything(scan), np.asarray(labels).tolist())
 
 
 def likelihood(mixture, j, points, noise=1.0):
     """q(w) of component j, as section III-C prints it."""
-    n, m, P = len(points), mixture.state[j], mixture.covariance[j]
+    n, m, P = len(points), states(mixture)[j], mixture.P[j, :4, :4]
     if not mixture.extended[j]:
         S = H @ P @ H.T + noise * np.eye(2)
         return multivariate_normal(H @ m, S).pdf(points[0]) if n == 1 else 0.0

@@ -7,7 +7,7 @@ python=$1 distro=$2 venv=$3
 "$python" -m venv "$venv"
 touch "$venv/COLCON_IGNORE"
 "$venv/bin/python" -m pip install --quiet --disable-pip-version-check \
-  --requirement "$(dirname "$0")/$distro.txt" numpy
+  --requirement "$(dirname "$0")/$distro.txt" cython numpy
 
 # The wheels' CMake exports name the Python and NumPy headers of the machine that built them.
 python_headers=$("$venv/bin/python" -c 'import sysconfig; print(sysconfig.get_path("include"))')

@@ -1,0 +1,6 @@
+from collections.abc import Iterator
+
+from gtphd_ros.filter.mixture import Mixture
+
+def by_count(mixture: Mixture, since: float, labels: Iterator[int]) -> Mixture: ...
+def by_existence(mixture: Mixture, since: float, labels: Iterator[int], sure: float) -> Mixture: ...

@@ -1,0 +1,3 @@
+from gtphd_ros.arrays import Floats
+
+def merges(coordinates: Floats, radius: float) -> Floats: ...

@@ -1,0 +1,18 @@
+from libcpp.vector cimport vector
+
+from gtphd_ros.filter.cells cimport Cell
+from gtphd_ros.filter.vectors cimport Index
+
+
+cdef class Selection:
+    cdef vector[Index] rows  # of the scan
+
+
+cdef class Partitions:
+    cdef vector[Index] rows  # of the scan. Cell i is return rows[i] alone; the others follow.
+    cdef vector[Cell] cells
+
+    # The total weight ω of the partitions that hold each cell, given each cell's ln d.
+    cdef vector[double] weigh(self, vector[double]& log_d) nogil
+    # Add to each return's own cell the values of all other cells that hold it.
+    cdef void scatter(self, vector[double]& values) nogil

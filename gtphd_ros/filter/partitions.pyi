@@ -1,0 +1,19 @@
+from collections.abc import Sequence
+
+from gtphd_ros.filter.scan import Scan
+
+class Selection:
+    def __init__(self, rows: Sequence[int]) -> None: ...
+    def tolist(self) -> list[int]: ...
+
+class Partitions:
+    def __len__(self) -> int: ...
+    def probability(self, log_d: Sequence[float]) -> list[float]: ...
+
+class Tree(Partitions):
+    def __init__(self, scan: Scan, selection: Selection, radius: float, lever: float) -> None: ...
+
+class Listed(Partitions):
+    members: list[list[int]]
+    partitions: list[list[int]]
+    def __init__(self, scan: Scan, selection: Selection, labels: list[list[int]]) -> None: ...

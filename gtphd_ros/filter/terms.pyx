@@ -1,0 +1,141 @@
+"""The terms of the update: each component with each cell that it may have made (III-C)."""
+
+from libc.math cimport INFINITY, ceil, exp, floor, log, sqrt
+
+from gtphd_ros.filter.cells cimport Cell, alone
+from gtphd_ros.filter.gate cimport Near, Place, gate, line_up
+from gtphd_ros.filter.likelihood cimport Prior, log_count_step, log_no_returns, meet, prior_of
+from gtphd_ros.filter.partitions cimport Selection
+from gtphd_ros.filter.sym2 cimport dot, trace_of_product
+from gtphd_ros.filter.vectors cimport Keyed
+
+# A return that cannot start a track is tried only within three sigmas of a component this heavy.
+cdef double CLOSE = 9, LIKELY = 0.05
+cdef double MOST_FOLDS = 8  # either way, in which one cell is born; this bounds the work
+
+
+def in_play(Mixture mixture, Scan scan):
+    """The returns worth partitioning. On a road most are static and far from any track.
+
+    A return on a reported track notes its owner, and takes that one's fold of the range rate.
+    """
+    cdef Selection selection = Selection.__new__(Selection)
+    cdef vector[Cell] cells
+    cdef vector[Keyed] order
+    cdef vector[Place] places
+    cdef vector[Near] found
+    cdef vector[Near] best
+    cdef Index i, j
+    with nogil:
+        cells.reserve(scan.returns.size())
+        for i in range(scan.returns.size()):
+            cells.push_back(alone(&scan.returns[i]))
+        best.assign(cells.size(), Near(-1, 0, INFINITY))
+        noisiest = line_up(cells, order, places)
+        for j in range(mixture.components.size()):
+            c = &mixture.components[j]
+            if c.log_weight <= log(LIKELY):
+                continue
+            prior = prior_of(c, scan, True)
+            gate(&prior, cells, order, places, noisiest, scan.period, CLOSE, found)
+            for near in found:
+                best[near.cell].cell = near.cell
+                if c.solid:
+                    scan.returns[near.cell].taken = 1
+                if c.reported and near.distance2 < best[near.cell].distance2:
+                    best[near.cell] = near
+        for i in range(cells.size()):
+            # Where range rates repeat, what seems static may be moving in another fold.
+            if best[i].cell >= 0 or cells[i].fertile > 0 or scan.period:
+                selection.rows.push_back(i)
+                scan.returns[i].speed += best[i].fold
+    return selection
+
+
+cdef class Terms:
+    """The components meet the cells in their gates, and the births meet all.
+
+    `births` is the intensity of one second. Unless `placed`, it is centred on each cell in turn.
+    """
+
+    def __init__(
+        self, Mixture mixture, Mixture births, bint placed, Scan scan, Partitions partitions,
+        double threshold,
+    ):
+        self.mixture, self.births, self.births_placed = mixture, births, placed
+        self.scan, self.partitions = scan, partitions
+        cdef vector[Keyed] order
+        cdef vector[Place] places
+        cdef vector[Near] found
+        cdef Index j
+        with nogil:
+            noisiest = line_up(partitions.cells, order, places)
+            for j in range(mixture.components.size()):
+                c = &mixture.components[j]
+                prior = prior_of(c, scan, True)
+                gate(&prior, partitions.cells, order, places, noisiest, scan.period, threshold, found)
+                add_terms(self, &prior, c.log_weight + log(c.visible * detection(c, scan)), found)
+                silent = exp(log_no_returns(c.a, c.b)) if c.extended else 0.0
+                self.missed.push_back(
+                    exp(c.log_weight) * (1 - c.visible * detection(c, scan) * (1 - silent))
+                )
+            for j in range(births.components.size()):
+                c = &births.components[j]
+                prior = prior_of(c, scan, placed)
+                cradles(&prior, partitions.cells, scan.period, threshold, found)
+                add_terms(self, &prior, c.log_weight + log(scan.interval * detection(c, scan)), found)
+            self.begin.push_back(self.terms.size())
+
+    def log_values(self):
+        """For each term: its component, with the births last, its cell, and ln(ω pD q / λ^w)."""
+        return [
+            (j, self.terms[k].cell, self.terms[k].log_value)
+            for j in range(<Index>self.begin.size() - 1)
+            for k in range(self.begin[j], self.begin[j + 1])
+        ]
+
+
+cdef void cradles(
+    const Prior* birth, vector[Cell]& cells, double period, double threshold, vector[Near]& found
+) nogil:
+    """Find the cells in which a target may be born, each in every fold that its speed allows.
+
+    `distance2` holds -2 ln of how fertile the cell is.
+    """
+    cdef Index c
+    cdef int k
+    found.clear()
+    for c in range(cells.size()):
+        w = &cells[c]
+        if w.count > 1 and not birth.extended:
+            continue
+        if w.fertile > 0:
+            found.push_back(Near(c, 0, -2 * log(w.fertile) if w.fertile < 1 else 0.0))
+        if period:
+            error = (dot(w.rates.ray, birth.velocity) - w.rates.speed) / w.count
+            reach = sqrt(threshold * trace_of_product(birth.P_velocity, w.rates.ray_ray) / w.count)
+            lowest = max(ceil((error - reach) / period), -MOST_FOLDS)
+            highest = min(floor((error + reach) / period), MOST_FOLDS)
+            if lowest <= highest:
+                for k in range(<int>lowest, <int>highest + 1):
+                    if k:
+                        found.push_back(Near(c, k * period, 0))
+
+
+cdef void add_terms(Terms self, const Prior* prior, double log_detected, vector[Near]& found) nogil:
+    cdef vector[double] by_count  # the gamma functions of ln q_e
+    cdef bint is_birth = self.begin.size() >= self.mixture.components.size()
+    self.begin.push_back(self.terms.size())
+    for near in found:
+        w = &self.partitions.cells[near.cell]
+        log_value = log_detected + meet(prior, w, near.fold).log_q - w.log_clutter
+        if is_birth:
+            log_value -= near.distance2 / 2
+        if prior.extended:
+            if by_count.empty():
+                by_count.push_back(log_no_returns(prior.a, prior.b))
+            while by_count.size() <= w.count:
+                by_count.push_back(by_count.back() + log_count_step(prior, by_count.size() - 1))
+            log_value += by_count[<Index>w.count]
+        if log_value > -INFINITY:  # and no NaN, as from returns that rounding cannot tell apart
+            self.terms.push_back(Term(near.cell, near.fold, log_value, 0))

@@ -1,0 +1,51 @@
+# cython: auto_pickle=True
+"""Where a radar sees."""
+
+from libc.math cimport INFINITY, fabs
+
+from gtphd_ros.filter.mixture cimport Mixture
+from gtphd_ros.filter.sym2 cimport clamp, minus, squared
+from gtphd_ros.filter.vectors cimport Index
+from gtphd_ros.radar.sweep cimport Sweep, polar, sector
+
+cdef int SECTORS = 72
+cdef double RANGE_EDGE = 5, BEARING_EDGE = 0.1  # m and rad over which the view fades: about a car
+cdef double OUTSIDE = 0.02  # never quite 0, or a track could not take a return that proves it wrong
+cdef double HALF_RANGE = 120  # m at which detection has fallen to half, as a mid-range radar's does
+
+
+cdef class View:
+    """A radar's field of view: `width` and `max_range`, or with no width wherever it had returns."""
+
+    def __init__(self, double width, double max_range):
+        self.width, self.max_range = width, max_range
+        self.reach.assign(SECTORS, -INFINITY)  # m, of the farthest return in each sector
+
+    def look(self, Sweep sweep, Mixture mixture):
+        """Learn from a sweep, and tell each component how far it is in view."""
+        cdef Index i
+        with nogil:
+            for i in range(sweep.pings.size()):
+                at = sweep.pings[i].at
+                k = sector(at.bearing, SECTORS)
+                self.reach[k] = max(self.reach[k], at.distance)
+            for i in range(mixture.components.size()):
+                c = &mixture.components[i]
+                c.in_view = self.covers(polar(sweep, minus(c.position, sweep.origin)))
+
+    cdef double covers(self, Polar at) nogil:
+        if self.width:
+            inside = 0.5 + min(
+                (self.width / 2 - fabs(at.bearing)) / BEARING_EDGE,
+                (self.max_range - at.distance) / RANGE_EDGE,
+            )
+        else:
+            inside = 1 + (self.reach[sector(at.bearing, SECTORS)] - at.distance) / RANGE_EDGE
+        return clamp(inside, OUTSIDE, 1) / (1 + squared(at.distance / HALF_RANGE))
+
+
+def see_all(Mixture mixture):
+    """Tell each component that it is in full view."""
+    cdef Index j
+    for j in range(mixture.components.size()):
+        mixture.components[j].in_view = 1
