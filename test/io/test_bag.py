@@ -1,9 +1,12 @@
+import re
 import shutil
 import sqlite3
 import struct
 import tracemalloc
 from collections import Counter
 from contextlib import closing
+from importlib.metadata import version
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -222,3 +225,9 @@ def test_memory_does_not_grow_with_length(tmp_path, kind):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < peaks[0] + 2**20
+
+
+def test_rosbags_is_held_to_the_series_whose_internals_we_use():
+    project = (Path(__file__).resolve().parents[2] / "pyproject.toml").read_text("utf-8")
+    (least, beyond), *_ = re.findall(r'"rosbags>=0\.(\d+)[.\d]*,<0\.(\d+)"', project)
+    assert int(least) == int(beyond) - 1 and version("rosbags").startswith(f"0.{least}.")
