@@ -4,3 +4,7 @@
 
 Each reader yields blocks of rows, with the columns that `io/columns.py` chose by their names.
 """
+
+from gtphd_ros.compiled import with_built
+
+__path__ = with_built(__path__, __name__)

@@ -8,7 +8,7 @@ import math
 import re
 from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
-from typing import Any, TextIO
+from typing import TextIO
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from gtphd_ros.errors import InputError
 from gtphd_ros.io.names import clean
 from gtphd_ros.io.tables import cells, kinds
 from gtphd_ros.io.tables.header import MOST_LINES, Chooser, Header, find_header, given_header, split
+from gtphd_ros.io.tables.plain import parse_plain
 from gtphd_ros.io.tables.rows import as_rows
 
 LONGEST_LINE = 2**20  # characters
@@ -78,15 +79,17 @@ class _Body:
     def __init__(self, header: Header, finite: Collection[str], sensors: dict[str, int]) -> None:
         self._header, self._finite, self._sensors = header, finite, sensors
         self._places = {name: column.place for name, column in header.columns.items()}
+        self._needed = [name in finite for name in self._places]
         self._line = header.lines  # the last one read
         self._mark = ""
 
     def read(self, text: str) -> Floats:
         """(rows, columns) from the next lines."""
         text = text.removesuffix("\n")
-        table = self._read_plain(text)
+        table = self._read_plain(data := text.encode())
         if table is not None:
-            self._line += len(table)
+            # Several times as fast as count().
+            self._line += 1 + int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
             return table
         rows, before = [], self._line
         uncommented = ("" if _COMMENT.match(line) else line + "\n" for line in text.split("\n"))
@@ -101,41 +104,20 @@ class _Body:
             raise InputError(f"line {self._line + 1} has a stray quote: remove it") from None
         return np.array(rows).reshape(-1, len(self._places))
 
-    def _read_plain(self, text: str) -> Floats | None:
-        """At NumPy's speed. None if any line needs a closer look."""
-        separator, width = self._header.separator, len(self._header.cells)
-        if '"' in text and text.count('"') == 2 * (text.count("\n") + 1) * width:
-            text = text.replace('"', "")  # Every cell is quoted.
-        marks = {mark for mark in ".," if mark != separator and mark in text}
-        if len(marks | set(self._mark)) > 1 or '"' in text or "#" in text or not text.strip():
+    def _read_plain(self, data: bytes) -> Floats | None:
+        """None if any line needs a closer look."""
+        header, places = self._header, self._places
+        layout = header.separator.encode(), len(header.cells), list(places.values())
+        if not (parsed := parse_plain(data, *layout, places.get("sensor", -1))):
             return None
-        lines = (text.replace(",", ".") if "," in marks else text).split("\n")
-        found = len(text.split()) if separator == " " else _count(text, separator) + len(lines)
-        if found != len(lines) * width:
+        table, marks, labels = parsed
+        if len({*marks, *self._mark}) > 1 or not np.isfinite(table[:, self._needed]).all():
             return None
-        seen: dict[str, int] = {}
-        converters: Any = None
-        if "sensor" in self._places:
-            converters = {self._places["sensor"]: lambda cell: seen.setdefault(cell, len(seen))}
-        try:
-            table = np.loadtxt(
-                lines,
-                delimiter=None if separator == " " else separator,
-                usecols=list(self._places.values()),
-                converters=converters,
-                comments=None,
-                ndmin=2,
-                encoding=None,
-            )
-        except (ValueError, IndexError):
-            return None
-        finite = [name in self._finite for name in self._places]
-        if len(table) != len(lines) or not np.isfinite(table[:, finite]).all():
-            return None
-        if seen:
-            column = table[:, list(self._places).index("sensor")]
-            column[:] = np.take([self._sensor(clean(cell)) for cell in seen], column.astype(int))
-        self._mark = "".join(marks) or self._mark
+        if labels:
+            column = table[:, list(places).index("sensor")]
+            sensors = [self._sensor(clean(label.decode())) for label in labels]
+            column[:] = np.take(sensors, column.astype(int))
+        self._mark = marks or self._mark
         return table
 
     def _read_row(self, row: list[str]) -> list[list[float]]:
@@ -173,8 +155,3 @@ class _Body:
                 self._mark = mark or self._mark
                 return value
         raise InputError(f"has '{cell[:40]}' for {name}, which {fault}")
-
-
-def _count(text: str, character: str) -> int:
-    """Several times as fast as str.count."""
-    return int(np.count_nonzero(np.frombuffer(text.encode(), np.uint8) == ord(character)))
