@@ -17,8 +17,9 @@ def with_built(path: list[str], package: str) -> list[str]:
             Path(folder, source.stem + end) for folder in folders for end in EXTENSION_SUFFIXES
         )
         if not any(file.exists() for file in files):
+            checkout = source.parents[package.count(".") + 1]
             raise NotBuiltError(
-                f"the tracker's core is not built for this Python: in {source.parents[2]}, run "
+                f"the tracker's core is not built for this Python: in {checkout}, run "
                 "`pip install -e .` in a venv, or `colcon build` and source its install/setup.bash"
             )
     return folders
