@@ -16,6 +16,8 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from gtphd_ros.ros.player import play_command
+
 ARGUMENTS = [
     ("topic", "", "Radar topics, with commas between. Empty finds them."),
     ("config", "default", "Name of a configuration, or a parameter file."),
@@ -62,9 +64,7 @@ def start(context):
 
 
 def play_when_ready(tracker, bag):
-    """The first start may compile the filter, which takes longer than many a bag."""
-    # The delay lets the tracker find the bag's topics.
-    command = ["ros2", "bag", "play", str(bag), "--clock", "200", "--delay", "2"]
+    command = play_command(bag)
 
     def play(output):
         return ExecuteProcess(cmd=command, output="screen") if b"ready for" in output.text else None
