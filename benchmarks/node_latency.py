@@ -1,6 +1,6 @@
-"""The running node at 5,000 points a scan: from cloud published to trajectories received.
+"""The running node as a user meets it: latency at 5,000 points, memory, idle CPU and start-up.
 
-Run it with `make latency`. It also times the messages beside the filter step that they report.
+Run it with `make latency`. With BESIDE=folder, another checkout's node takes turns with this one.
 """
 
 from __future__ import annotations
@@ -9,8 +9,13 @@ import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in the node; idle threads would count as CPU time
 
+import subprocess
+import sys
 import time
+from collections.abc import Iterable
 from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -18,8 +23,9 @@ from rclpy.serialization import serialize_message
 from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import MarkerArray
 
+from gtphd_ros.arrays import Floats
 from gtphd_ros.config import load_config
-from gtphd_ros.demo.harness import start_node
+from gtphd_ros.demo.harness import Harness, executable, start
 from gtphd_ros.messages.markers import marker_array
 from gtphd_ros.messages.trajectories import trajectory_array
 from gtphd_ros.msg import TrajectoryArray
@@ -31,22 +37,29 @@ from gtphd_ros.stream.pipeline import Pipeline
 from gtphd_ros.stream.transforms import stamp_of
 
 SECONDS = 20
-PARAMETERS = {"input.topics": ["/radar"]}
+IDLE_SECONDS = 10
+QUIET: Any = subprocess.DEVNULL
 WARM_UP = 100  # scans, while the tracks are born and their histories fill
 
+Wire = tuple[int, bytes]  # a cloud's stamp, and the cloud serialized
 
-def make_clouds() -> list[Any]:
-    """100 cars of 30 returns, and 2,000 false ones, at 20 Hz."""
-    scene = imaging()
+
+def make_clouds(cars: int, seconds: float) -> list[Any]:
+    """30 returns of each car, and 20 false ones, at 20 Hz."""
+    scene = imaging(cars)
     # Slow enough to stay in view.
     users = [replace(user, route=Route(user.route.at(0).place, 0, 2)) for user in scene.users]
-    timed = scene_messages(replace(scene, duration=SECONDS, users=users), 0, message_class, 10**18)
+    timed = scene_messages(replace(scene, duration=seconds, users=users), 0, message_class, 10**18)
     return [message for _, _, message in timed if isinstance(message, PointCloud2)]
+
+
+def serialized(clouds: list[Any]) -> list[Wire]:
+    return [(stamp_of(cloud.header), serialize_message(cloud)) for cloud in clouds]
 
 
 def costs(clouds: list[Any]) -> dict[str, list[float]]:
     """CPU seconds for each scan, in this process."""
-    pipeline = Pipeline(load_config("default", PARAMETERS))
+    pipeline = Pipeline(load_config("default"))
     times = []
     for cloud in clouds:
         marks = [time.process_time()]
@@ -56,51 +69,126 @@ def costs(clouds: list[Any]) -> dict[str, list[float]]:
                 marks.append(time.process_time())
                 write(step.stamp, step.frame_id, step.tracks)
             times.append(np.diff([*marks, time.process_time()]))
-    print(f"{clouds[-1].width} points and {len(step.tracks)} tracks in the last scan")
-    names = "CPU: filter step", "CPU: trajectories", "CPU: markers"
+    step_name = f"filter step, {clouds[-1].width} points and {len(step.tracks)} tracks"
+    names = step_name, "writing the trajectories", "writing the markers"
     return dict(zip(names, np.transpose(times[WARM_UP - len(clouds) :]).tolist(), strict=True))
 
 
-def latencies(clouds: list[Any], with_markers: bool) -> list[float]:
-    """Seconds for each scan that was answered, with the clouds sent at their own pace."""
+def stamp_in(data: bytes) -> int:
+    """Only the stamp is read: what decoding costs depends on the subscriber's language."""
+    sec, nanosec = np.frombuffer(data, "<u4", 2, offset=4).tolist()
+    return sec * 10**9 + nanosec
+
+
+def feed(harness: Harness, clouds: list[Wire]) -> dict[int, float]:
+    """Send `clouds` during any wait. The result grows by the time at which each stamp left."""
+    publisher = harness.node.create_publisher(PointCloud2, "/radar", 10)
     sent: dict[int, float] = {}
+
+    def send() -> None:
+        if len(sent) < len(clouds):
+            stamp, data = clouds[len(sent)]
+            sent[stamp] = time.perf_counter()
+            publisher.publish(data)
+
+    # Just off 20 Hz, so that the clouds meet every phase of the node's timers.
+    harness.node.create_timer(0.0503, send)
+    return sent
+
+
+def under_load(node: list[str], clouds: list[Wire], with_markers: bool) -> tuple[Floats, float]:
+    """The latency in s of each scan that was answered, and the most resident memory in MB."""
     answered: dict[int, float] = {}
 
     def hear(data: bytes) -> None:
-        # Only the stamp is read: what decoding costs depends on the subscriber's language.
-        sec, nanosec = np.frombuffer(data, "<u4", 2, offset=4).tolist()
-        answered.setdefault(sec * 10**9 + nanosec, time.perf_counter())
+        answered.setdefault(stamp_in(data), time.perf_counter())
 
-    with start_node(PARAMETERS) as harness:
-        node = harness.node
-        node.create_subscription(TrajectoryArray, "/gtphd/trajectories", hear, 100, raw=True)
+    with start([*node, "--ros-args", "-p", "input.topics:=/radar"], QUIET) as harness:
+        subscribe = harness.node.create_subscription
+        subscribe(TrajectoryArray, "/gtphd/trajectories", hear, 100, raw=True)
         if with_markers:
-            node.create_subscription(MarkerArray, "/gtphd/markers", lambda _: None, 5, raw=True)
-        publisher = node.create_publisher(PointCloud2, "/radar", 10)
-        harness.connect(publisher)
-        waiting = [(stamp_of(cloud.header), serialize_message(cloud)) for cloud in clouds]
+            subscribe(MarkerArray, "/gtphd/markers", lambda _: None, 5, raw=True)
+        harness.connect()
+        sent = feed(harness, clouds)
+        harness.wait(lambda: len(sent) == len(clouds))
+        pause(harness, 1)
+        status = Path(f"/proc/{harness.process.pid}/status").read_text()
+    timed = [stamp for stamp in list(sent)[WARM_UP:] if stamp in answered]
+    peak = int(status.split("VmHWM:")[1].split()[0]) / 1024
+    return np.array([answered[stamp] - sent[stamp] for stamp in timed]), peak
 
-        def send() -> None:
-            if waiting:
-                stamp, data = waiting.pop(0)
-                sent[stamp] = time.perf_counter()
-                publisher.publish(data)
 
-        # Just off 20 Hz, so that the clouds meet every phase of the node's timer.
-        node.create_timer(0.0503, send)
-        harness.wait(lambda: not waiting and time.perf_counter() > max(sent.values()) + 1)
-    return [answered[stamp] - sent[stamp] for stamp in list(sent)[WARM_UP:] if stamp in answered]
+def idle_share(node: list[str]) -> float:
+    """The share of one core that the node takes with no input."""
+    with start(node, QUIET) as harness:
+
+        def used() -> float:
+            threads = Path(f"/proc/{harness.process.pid}/task").glob("*/schedstat")
+            return sum(int(thread.read_text().split()[0]) for thread in threads) / 1e9
+
+        harness.connect()
+        pause(harness, 1)
+        before = used()
+        pause(harness, IDLE_SECONDS)
+        return (used() - before) / IDLE_SECONDS
+
+
+def first_start(node: list[str], clouds: list[Wire]) -> float:
+    """Seconds from the start, with no parameter and an empty cache, to a trajectory."""
+    heard: list[float] = []
+
+    def hear(array: Any) -> None:
+        if array.trajectories:
+            heard.append(time.perf_counter())
+
+    with TemporaryDirectory() as cache:
+        fresh = ["env", f"XDG_CACHE_HOME={cache}", *node]
+        with start(fresh, QUIET) as harness:
+            began = time.perf_counter()
+            harness.node.create_subscription(TrajectoryArray, "/gtphd/trajectories", hear, 1)
+            feed(harness, clouds)
+            harness.wait(lambda: heard)
+    return heard[0] - began
+
+
+def pause(harness: Harness, seconds: float) -> None:
+    end = time.perf_counter() + seconds
+    harness.wait(lambda: time.perf_counter() > end)
+
+
+def nodes() -> dict[str, list[str]]:
+    """The command of this checkout's node, and of the one in the checkout that BESIDE names."""
+    found = {"this": [str(executable("gtphd_node"))]}
+    if beside := os.environ.get("BESIDE"):
+        root = Path(beside).expanduser().resolve()
+        programs = sorted(root.glob("build/*/install/gtphd_ros/lib/gtphd_ros/gtphd_node"))
+        if not programs:
+            sys.exit(f"no node is built in {root}: run `make ros` there")
+        distro = programs[0].relative_to(root).parts[1]
+        found["beside"] = [str(root / "tools" / "with_ros.sh"), distro, str(programs[0])]
+    return found
+
+
+def show(label: str, figures: Iterable[float]) -> None:
+    print(f"{label:44}" + "".join(f"{figure:10.2f}" for figure in figures), flush=True)
 
 
 def main() -> None:
-    clouds = make_clouds()
-    results = costs(clouds)
-    results["latency"] = latencies(clouds, with_markers=False)
-    results["latency with markers"] = latencies(clouds, with_markers=True)
-    print(f"\n{'ms':22}{'median':>8}{'99%':>8}{'scans':>8}")
-    for name, seconds in results.items():
-        median, worst = 1000 * np.percentile(seconds, [50, 99])
-        print(f"{name:22}{median:8.1f}{worst:8.1f}{len(seconds):8}")
+    commands, clouds = nodes(), make_clouds(100, SECONDS)
+    print(f"{'ms of CPU for a scan':44}{'median':>10}{'99%':>10}")
+    for name, seconds in costs(clouds).items():
+        show(name, 1000 * np.percentile(seconds, [50, 99]))
+
+    large, small = serialized(clouds), serialized(make_clouds(10, 60))
+    print(f"\n{'The node':44}" + "".join(f"{name:>10}" for name in commands))
+    for label, with_markers in (("latency", False), ("latency with markers", True)):
+        runs = [under_load(node, large, with_markers) for node in commands.values()]
+        show(f"{label}, median (ms)", (1000 * np.median(times) for times, _ in runs))
+        show(f"{label}, 99% (ms)", (1000 * np.percentile(times, 99) for times, _ in runs))
+        show(f"scans answered, of {len(large) - WARM_UP}", (len(times) for times, _ in runs))
+    show("resident memory at its peak (MB)", (peak for _, peak in runs))
+    show("CPU with no input (%)", (100 * idle_share(node) for node in commands.values()))
+    show("start to first trajectory (s)", (first_start(n, small) for n in commands.values()))
 
 
 if __name__ == "__main__":
