@@ -24,7 +24,7 @@ from rclpy.qos import HistoryPolicy, QoSProfile
 from gtphd_ros.errors import InputError
 
 _KEEP_ALL = QoSProfile(history=HistoryPolicy.KEEP_ALL)
-_PATIENCE = 300.0  # s, enough to compile the filter on a small computer
+_PATIENCE = 120.0  # s, enough for a small computer that is busy
 
 
 def executable(name: str) -> Path:
@@ -34,9 +34,11 @@ def executable(name: str) -> Path:
 class Harness:
     """A node of our own, through which to talk to the tracker's `process`."""
 
-    def __init__(self, context: rclpy.Context, process: subprocess.Popen[bytes]) -> None:
+    def __init__(
+        self, context: rclpy.Context, process: subprocess.Popen[bytes], namespace: str = "/"
+    ) -> None:
         self.process = process
-        self.node = rclpy.create_node("harness", context=context)
+        self.node = rclpy.create_node("harness", context=context, namespace=namespace)
         self._executor = SingleThreadedExecutor(context=context)
         self._executor.add_node(self.node)
         self._clients: dict[str, Any] = {}
@@ -74,8 +76,8 @@ class Harness:
         return future.result()
 
     def sync(self) -> None:
-        """Wait until the tracker is between two runs of its timer."""
-        self.call(GetParameters, "/gtphd/get_parameters")
+        """Wait until the tracker is between two collections of its messages."""
+        self.call(GetParameters, "gtphd/get_parameters")
 
     def diagnostics(self) -> dict[str, Any]:
         """The next statuses, by the topic that each is about or by "tracker"."""
@@ -93,17 +95,21 @@ def values(status: Any) -> dict[str, str]:
 
 
 @contextmanager
-def start_node(parameters: Mapping[str, Any], log: IO[bytes] | None = None) -> Iterator[Harness]:
+def start_node(
+    parameters: Mapping[str, Any], log: IO[bytes] | None = None, namespace: str = "/"
+) -> Iterator[Harness]:
     """Run the tracker with `parameters`. What it prints goes to `log`, or else to our terminal."""
-    command = [str(executable("gtphd_node")), "--ros-args"]
+    command = [str(executable("gtphd_node")), "--ros-args", "-r", f"__ns:={namespace}"]
     for name, value in parameters.items():
         command += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
-    with start(command, log) as harness:
+    with start(command, log, namespace) as harness:
         yield harness
 
 
 @contextmanager
-def start(command: list[str], log: IO[bytes] | None = None) -> Iterator[Harness]:
+def start(
+    command: list[str], log: IO[bytes] | None = None, namespace: str = "/"
+) -> Iterator[Harness]:
     """Run a `command` that starts the tracker, and stop it afterwards."""
     with ExitStack() as stack:
         stack.enter_context(private_domain())
@@ -112,7 +118,7 @@ def start(command: list[str], log: IO[bytes] | None = None) -> Iterator[Harness]
         stack.callback(context.try_shutdown)
         process = stack.enter_context(subprocess.Popen(command, stdout=log, stderr=log))
         stack.callback(_stop, process)
-        harness = Harness(context, process)
+        harness = Harness(context, process, namespace)
         stack.callback(harness.node.destroy_node)
         yield harness
 

@@ -19,6 +19,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 from rosgraph_msgs.msg import Clock
 
+from gtphd_ros.ros.doorbell import Doorbell
 from gtphd_ros.stream.step import SECOND
 
 Handler = Callable[[Any, int], None]  # takes a message and its time of arrival in ns
@@ -30,7 +31,7 @@ _TICKS = 200  # of /clock, over which its speed is measured
 
 
 class _Unserved(ReentrantCallbackGroup):
-    """Its subscriptions never wake the executor."""
+    """The executor takes nothing from its subscriptions."""
 
     def can_execute(self, entity: object) -> bool:
         return False
@@ -39,9 +40,13 @@ class _Unserved(ReentrantCallbackGroup):
 class Mailbox:
     """Times are the wall's, or with `use_sim_time` those of /clock once that has been heard."""
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, on_mail: Callable[[], None]) -> None:
+        """`on_mail` is called when there is something to collect."""
+        self.urgent_only = False  # whether the other topics wait for the next collection
         self._node, self._group = node, _Unserved()
         self._subscriptions: list[Subscription] = []
+        self._urgent: list[Subscription] = []
+        node.add_waitable(Doorbell(self._ringing, on_mail))
         self._later: list[tuple[int, Handler, Any]] = []  # for the next collection
         self._ticks: list[tuple[int, int]] = []  # of /clock: the wall's time, and its own
         self._clock = None
@@ -52,14 +57,32 @@ class Mailbox:
         return self._node.create_subscription(kind, topic, handler, qos, callback_group=self._group)
 
     def subscribe(
-        self, kind: type, topic: str, handler: Handler, qos: QoSProfile = BEST_EFFORT
+        self,
+        kind: type,
+        topic: str,
+        handler: Handler,
+        qos: QoSProfile = BEST_EFFORT,
+        urgent: bool = False,
     ) -> Subscription:
-        self._subscriptions.append(self._create(kind, topic, handler, qos))
-        return self._subscriptions[-1]
+        subscription = self._create(kind, topic, handler, qos)
+        self._subscriptions.append(subscription)
+        if urgent:
+            self._urgent.append(subscription)
+        return subscription
 
     def unsubscribe(self, subscription: Subscription) -> None:
         self._subscriptions.remove(subscription)
+        if subscription in self._urgent:
+            self._urgent.remove(subscription)
         self._node.destroy_subscription(subscription)
+
+    def _ringing(self) -> list[Subscription]:
+        return self._urgent if self.urgent_only else self._subscriptions
+
+    @property
+    def keeps_back(self) -> bool:
+        """Whether messages came during the last collection. They will not ring again."""
+        return bool(self._later)
 
     def collect(self) -> tuple[int, list[Callable[[], None]]]:
         """The time now, and a call of its handler for each message so far, in order of arrival."""
@@ -104,9 +127,11 @@ def _take_all(subscription: Subscription, now: int) -> Iterator[tuple[int, Any]]
     """The wall time of arrival, and the message."""
     with subscription.handle:
         for _ in range(BEST_EFFORT.depth):
+            asked = time.time_ns()
             taken = subscription.handle.take_message(subscription.msg_type, False)
             if taken is None:
                 return
             message, info = taken
-            # Not every middleware notes the time.
-            yield info.get("received_timestamp") or now, message
+            # Cyclone DDS does not note the arrival. It gives 0, or since Jazzy the time of taking.
+            noted = info.get("received_timestamp") or asked
+            yield noted if noted < asked else now, message

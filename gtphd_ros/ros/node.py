@@ -16,10 +16,11 @@ from gtphd_ros.ros.inputs import Inputs
 from gtphd_ros.ros.mailbox import Mailbox
 from gtphd_ros.ros.outputs import Outputs
 from gtphd_ros.ros.process import forward_log
+from gtphd_ros.stream.health import ERROR
 from gtphd_ros.stream.pipeline import Pipeline
 
-_DISCOVERY_PERIOD = 0.1  # s
-_DIAGNOSTICS_PERIOD = 1.0  # s
+_ROUND = 0.25  # s between looks at the graph and the health, which is all that an idle node does
+_ROUNDS_UNREPORTED = 4  # at most, while no status changes its level
 
 
 class TrackerNode(Node):
@@ -28,19 +29,19 @@ class TrackerNode(Node):
         super().__init__("gtphd", allow_undeclared_parameters=True)
         forward_log(self)
         config = parameters.declare(self)
-        # This may compile the filter, so nothing is subscribed until it is done.
         self._pipeline = Pipeline(config, live=True)
         self._outputs = Outputs(self, config)
-        self._mailbox = Mailbox(self)
+        self._mailbox = Mailbox(self, self._track)
         self._inputs = Inputs(self, self._mailbox, self._pipeline, config)
         parameters.on_change(self, config, self._reconfigure)
         self.create_service(Trigger, "~/reset", self._reset)
 
         # The node's own clock stands still under use_sim_time, until something publishes /clock.
         steady = Clock(clock_type=ClockType.STEADY_TIME)
-        self.create_timer(config.output.period, self._track, clock=steady)
-        self.create_timer(_DISCOVERY_PERIOD, self._discover, clock=steady)
-        self.create_timer(_DIAGNOSTICS_PERIOD, self._diagnose, clock=steady)
+        self._timer = self.create_timer(config.output.period, self._track, clock=steady)
+        self.create_timer(_ROUND, self._make_round, clock=steady)
+        self._levels: list[int] = []  # as last reported
+        self._unreported = 0
         # The launch file waits for this line before it plays a bag.
         self.get_logger().info(f"ready for {', '.join(config.input.topics) or 'any radar topic'}")
 
@@ -53,14 +54,34 @@ class TrackerNode(Node):
                 self._outputs.publish(step)
             if self._pipeline.expired(now):
                 self._outputs.clear()
+            self._pace(flowing=bool(mail))
 
-    def _discover(self) -> None:
+    def _pace(self, flowing: bool) -> None:
+        """A scan wakes the node at once. The timer runs only while messages flow or wait.
+
+        It gathers TF and odometry, which would otherwise wake the node a thousand times a second.
+        """
+        waiting = self._pipeline.is_waiting or self._mailbox.keeps_back
+        self._mailbox.urgent_only = flowing and not waiting
+        if flowing or waiting:
+            self._timer.reset()
+        else:
+            self._timer.cancel()
+
+    def _make_round(self) -> None:
+        self._track()
         with self._surviving():
             self._inputs.discover()
+        with self._surviving():
+            self._diagnose()
 
     def _diagnose(self) -> None:
-        with self._surviving():
-            self._outputs.diagnose(self._pipeline.health.status(self._mailbox.now()))
+        statuses = self._pipeline.health.status(self._mailbox.now())
+        levels = [status.level for status in statuses]
+        self._unreported += 1
+        if levels != self._levels or self._unreported >= _ROUNDS_UNREPORTED:
+            self._levels, self._unreported = levels, 0
+            self._outputs.diagnose(statuses)
 
     def _reconfigure(self, config: Config) -> None:
         self._pipeline.reconfigure(config)
@@ -81,7 +102,7 @@ class TrackerNode(Node):
         except Exception as error:
             place = traceback.extract_tb(error.__traceback__)[-1]
             text = f"tracks start again after {error!r} at {place.filename}:{place.lineno}"
-            self._pipeline.health.warn("", "unexpected", f"{text}: please report this")
+            self._pipeline.health.warn("", "unexpected", f"{text}: please report this", level=ERROR)
             self._pipeline.reset()  # Its state may be half updated.
 
 

@@ -18,6 +18,7 @@ from gtphd_ros.messages.trajectories import trajectory_array
 from gtphd_ros.msg import TrajectoryArray
 from gtphd_ros.parameters import Config
 from gtphd_ros.ros.interfaces import message_class
+from gtphd_ros.ros.view import View
 from gtphd_ros.stream.health import Status
 from gtphd_ros.stream.step import Step
 from gtphd_ros.trajectory import Trajectory
@@ -43,6 +44,7 @@ class Outputs:
         self._markers = node.create_publisher(MarkerArray, "~/markers", _DEPTH)
         self._returns = node.create_publisher(PointCloud2, "~/returns", _DEPTH)
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._view = View(node)
         self._optional = []
         for name, (type_name, fill) in _OPTIONAL.items():
             if not getattr(config.output, name):
@@ -57,6 +59,8 @@ class Outputs:
     def publish(self, step: Step) -> None:
         self._last = step
         self._publish_tracks(step, step.tracks)
+        if self._markers.get_subscription_count():
+            self._view.publish(step)
         if self._returns.get_subscription_count():
             self._returns.publish(point_cloud(step))
 

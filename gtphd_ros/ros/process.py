@@ -21,7 +21,7 @@ def run(module: str) -> NoReturn:
     # The matrices are tiny, so more threads only spin. BLAS reads these when NumPy loads.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
-    # An exception cannot cross an import or a compilation in silence, and nothing needs saving.
+    # An exception cannot cross an import in silence, and nothing needs saving.
     _on_stop(lambda: os._exit(0))
     import rclpy
     from rclpy.executors import SingleThreadedExecutor
@@ -37,8 +37,10 @@ def run(module: str) -> NoReturn:
     _on_stop(lambda: stops.append(None))
     executor = SingleThreadedExecutor()
     executor.add_node(node)
+    # Signals are handled only between two waits. A node's own timers end a wait at less cost.
+    timeout = None if any(True for _ in node.timers) else 0.1
     while not stops:
-        executor.spin_once(timeout_sec=0.1)
+        executor.spin_once(timeout)
     node.destroy_node()
     rclpy.shutdown()
     # `ros2 launch` sends its own signal after the terminal's.

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import logging
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from gtphd_ros.parameters import Config
 from gtphd_ros.stream.layout import hides_invalid
+from gtphd_ros.stream.namespaces import holding, is_foreign, namespaces
 from gtphd_ros.stream.topics import has_doppler, why_not_radar
 from gtphd_ros.stream.transforms import frame_name
+
+_FUSED = re.compile("filtered|fused|ekf|kinematic_state")
+_ESTIMATES = re.compile("/(odom|ekf|locali[sz]ation)")
 
 
 def choose_radars(samples: Mapping[str, Any]) -> dict[str, str | None]:
@@ -34,16 +39,50 @@ def _sensor(topic: str, message: Any) -> str:
     return frame_name(message.header.frame_id) or "/" + topic.rpartition("/")[0]
 
 
-def choose_odometry(samples: Mapping[str, Any], config: Config) -> str | None:
-    """The topic likeliest to be the vehicle's own odometry, from one Odometry message of each."""
+def choose_odometry(
+    samples: Mapping[str, Any], config: Config, radars: Collection[str] = ()
+) -> str | None:
+    """The vehicle's own odometry, from one message of each topic. If in doubt, the log says so."""
+    candidates = likeliest_odometry(samples, config, radars)
+    if len(candidates) > 1:
+        logging.getLogger("gtphd_ros").warning("%s", doubt_between(candidates))
+    return candidates[0] if len(candidates) == 1 else None
 
-    def merit(topic: str) -> tuple[bool, bool, bool, int]:
+
+def doubt_between(candidates: Collection[str]) -> str:
+    return (
+        f"using no odometry, as any of {', '.join(candidates)} may be this vehicle's: "
+        "name it in 'input.odom_topic', or set that to 'none'"
+    )
+
+
+def likeliest_odometry(
+    samples: Mapping[str, Any],
+    config: Config,
+    radars: Collection[str],
+    landmarks: Collection[str] = (),
+) -> list[str]:
+    """The best topic of each owner that fits the frames and `radars` as well as any other does."""
+    own = holding(radars) | {"/"}
+
+    def fit(topic: str) -> tuple[bool, bool, int, bool]:
         message = samples[topic]
         return (
             frame_name(message.header.frame_id) in (frame_name(config.odom_frame_id), ""),
             frame_name(message.child_frame_id) in (frame_name(config.base_frame_id), ""),
-            bool(re.search("filtered|fused|ekf|kinematic_state", topic.lower())),
-            -len(topic),
+            len(own.intersection(namespaces(topic))),
+            _owner(topic) in own,
         )
 
-    return max(sorted(samples), key=merit, default=None)
+    topics = [topic for topic in sorted(samples) if not is_foreign(topic, radars, landmarks)]
+    best = max(map(fit, topics), default=None)
+    by_owner: dict[str, str] = {}
+    for topic in sorted(topics, key=lambda topic: (not _FUSED.search(topic.lower()), len(topic))):
+        if fit(topic) == best:
+            by_owner.setdefault(_owner(topic), topic)
+    return sorted(by_owner.values())
+
+
+def _owner(topic: str) -> str:
+    """Its namespace, short of those that only group estimates, as in /odometry/filtered."""
+    return [space for space in namespaces(topic) if not _ESTIMATES.search(space.lower())][-1]

@@ -43,6 +43,7 @@ class _Fault:
 @dataclass
 class _Input:
     arrivals: deque[int] = field(default_factory=lambda: deque(maxlen=50))
+    wanted: bool = True
     messages: int = 0
     tracked: int = 0
     dropped: int = 0
@@ -114,9 +115,17 @@ class Health:
             source.unanswered = received
         self.now = received
 
+    def forget(self, topic: str) -> None:
+        """Expect no more of an input that was taken up by mistake."""
+        if source := self._inputs.get(topic):
+            source.wanted = False
+
     def has_heard(self, topic: str) -> bool:
         """Whether a message has come. A relative name is heard under the node's namespace."""
-        return any(f"/{name.strip('/')}".endswith(f"/{topic.strip('~/')}") for name in self._inputs)
+        if topic in self._inputs:
+            return True
+        unnamed = self._inputs.keys() - self.config.input.topics
+        return any(f"/{name.strip('/')}".endswith(f"/{topic.strip('~/')}") for name in unnamed)
 
     def drop(self, topic: str, cause: str, message: str, routine: bool = False) -> None:
         """Count a scan that is not tracked. A `routine` loss is no fault, until all are lost."""
@@ -141,22 +150,26 @@ class Health:
         if abs(now - self._watched) < SECOND:
             return
         self._watched = now
-        for topic, source in self._inputs.items():
+        for topic, source in self._wanted().items():
             if silence := self._silence(source, now):
                 self.warn(topic, "silent", silence, repeat=False)
             else:
                 self.resolve(topic, "silent", f"{topic} is heard again")
-                if source.routine and (drought := self._drought(source, now)):
+                said = source.losses and not source.routine
+                if not said and (drought := self._drought(source, now)):
                     self.tell(f"{topic}: {drought}", logging.ERROR)
 
     def status(self, now: int) -> list[Status]:
         """The state of the tracker, then that of each input."""
-        inputs = [self._input_status(topic, now) for topic in sorted(self._inputs)]
+        inputs = [self._input_status(topic, now) for topic in sorted(self._wanted())]
         for topic in self.config.input.topics:
             if not self.has_heard(topic):
                 why = self._recent_faults(topic, now)[1] or "check its name and driver"
                 inputs.append(Status(topic, ERROR, f"no message yet on {topic}: {why}", {}))
         return [Status("tracker", *self._verdict(inputs, now), self._totals()), *inputs]
+
+    def _wanted(self) -> dict[str, _Input]:
+        return {topic: source for topic, source in self._inputs.items() if source.wanted}
 
     def _silence(self, source: _Input, now: int) -> str:
         seconds = (now - source.arrivals[-1]) / SECOND
@@ -204,11 +217,13 @@ class Health:
     def _verdict(self, inputs: list[Status], now: int) -> tuple[int, str]:
         """The tracker is no better than its inputs, and has failed if all that it hears have."""
         level, faults = self._recent_faults("", now)
-        if not self._inputs:
+        if not (heard := self._wanted()):
+            absent = [status.name for status in inputs if self._recent_faults(status.name, now)[0]]
             waiting = "no radar heard yet: check the driver, or set 'input.topics'"
-            return max(level, WARN), faults or waiting
-        if all(self._silence(source, now) for source in self._inputs.values()):
-            return ERROR, f"no input from {', '.join(self._inputs)}"
+            notes = [faults, *(status.message for status in inputs if status.name in absent)]
+            return ERROR if absent else max(level, WARN), "; ".join(filter(None, notes)) or waiting
+        if all(self._silence(source, now) for source in heard.values()):
+            return ERROR, f"no input from {', '.join(heard)}"
         ailing = [status for status in inputs if status.level]
         if sum(status.level == ERROR for status in ailing) == len(inputs):
             level = ERROR

@@ -101,7 +101,8 @@ class Pipeline:
 
     def forget_odometry(self) -> None:
         """Forget the odometry so far, which was not the vehicle's own."""
-        self._vehicle.forget_odometry()
+        if self._vehicle.forget_odometry():
+            self.reset()
 
     @property
     def is_waiting(self) -> bool:

@@ -52,6 +52,11 @@ def why_not_radar(topic: str, message: Any) -> str | None:
     return None
 
 
+def sounds_like_radar(topic: str) -> bool:
+    """Whether the name alone suggests a radar's detections."""
+    return bool(_RADAR_TOPIC.search(topic.lower())) and not _OBJECT_TOPIC.search(topic.lower())
+
+
 def has_doppler(cloud: Any) -> bool:
     """Whether a PointCloud2 has a field that is known to hold Doppler."""
     try:

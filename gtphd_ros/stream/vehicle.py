@@ -56,6 +56,8 @@ class Vehicle:
         """Take in a TFMessage."""
         for item in message.transforms:
             parent, child = frame_name(item.header.frame_id), frame_name(item.child_frame_id)
+            if child.endswith(VIEW_FRAME):
+                continue
             pose = pose_sample(item.transform.translation, item.transform.rotation)
             stamp = stamp_of(item.header)
             if pose is None or parent == child:
@@ -63,20 +65,22 @@ class Vehicle:
                 self._health.warn("", "invalid transform", text)
             elif static or (stamp == 0 and parent != self._frames.odom):
                 self._transforms.set_static(parent, child, pose)
-            elif not child.endswith(VIEW_FRAME):
+            else:
                 self._transforms.add(parent, child, stamp or received, pose, received)
 
     def add_odometry(self, message: Any, received: int) -> None:
         """Take in a nav_msgs/Odometry."""
         self._odometry.add(message, received)
 
-    def forget_odometry(self) -> None:
-        """Forget all that odometry has said. Unless TF leads there too, its frame is given up."""
-        relied = self._transforms.chain(self._frames.odom, self._odometry.frame)
+    def forget_odometry(self) -> bool:
+        """Forget all that odometry has said. True if the poses came from it, and not from TF."""
+        chain = self._transforms.chain(self._frames.odom, self._odometry.frame)
+        relied = chain is not None and any(link.source == "odometry" for link in chain.links)
         self._odometry.forget()
-        if relied and any(link.source == "odometry" for link in relied.links):
+        if relied:
             self._frames.current = None
             self._locator.forget()
+        return relied
 
     def beat(self) -> Beat | None:
         """The clock of the vehicle's pose, if it has one."""

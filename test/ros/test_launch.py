@@ -9,11 +9,15 @@ import pytest
 import yaml
 from ament_index_python.packages import get_package_share_directory
 from rcl_interfaces.srv import GetParameters
+from visualization_msgs.msg import MarkerArray
 
 from gtphd_ros.config import load_config
 from gtphd_ros.demo.harness import executable, private_domain, start
 from gtphd_ros.msg import TrajectoryArray
-from support.live import clouds, running
+from gtphd_ros.ros.interfaces import message_class
+from gtphd_ros.sim.world import Route
+from gtphd_ros.stream.transforms import stamp_of
+from support.live import START, clouds, messages, running
 
 ROS2 = shutil.which("ros2")
 
@@ -31,7 +35,8 @@ def spy(tmp_path, monkeypatch):
 
     def install(name):
         program, record = tmp_path / name, tmp_path / f"{name}.txt"
-        program.write_text(f'#!/bin/sh\necho "$@" > "{record}~"; mv "{record}~" "{record}"\n')
+        note = f'echo "$@" > "{record}~"; mv "{record}~" "{record}"'
+        program.write_text(f'#!/bin/sh\ncase "$*" in "bag info"*|*--help) exit; esac\n{note}\n')
         program.chmod(0o755)
         monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
         return record
@@ -58,7 +63,7 @@ def test_arguments_reach_the_node_and_the_bag_waits_for_it(launch, spy, tmp_path
     assert got[0].string_array_value == ["/a", "/b"]
     assert got[1].string_value == load_config("paper").filter.partitions
     assert got[2].bool_value
-    assert player.read_text().startswith(f"bag play {tmp_path} --clock")
+    assert player.read_text().startswith(f"bag play {tmp_path} --delay 2 --clock")
 
 
 def test_a_bad_configuration_ends_the_launch(launch):
@@ -93,3 +98,32 @@ def test_rviz_opens_in_the_radars_frame_when_there_is_no_tf(spy):
     displays = yaml.safe_load(layout.read_text())["Visualization Manager"]["Displays"]
     shown = {f"/{display['Topic']['Value']}" for display in displays if "Topic" in display}
     assert shown and shown <= published.keys()
+
+
+def test_rviz_follows_a_vehicle_that_has_odometry_and_no_tf(spy):
+    record = spy("rviz2")
+    items = [item for item in messages(vehicle=Route(speed=3)) if item[0] != "/tf"]
+    items = [(f"/robot2{t}" if t != "/tf_static" else t, message) for t, message in items]
+    last = clouds()[-1][1]
+    command = [executable("open_rviz"), "--ros-args", "-r", "__ns:=/robot2"]
+    with running(namespace="/robot2") as live, subprocess.Popen(command) as opener:
+        try:
+            node = live.harness.node
+            live.harness.listen(MarkerArray, "gtphd/markers")
+            # As RViz would, it has /tf before the tracker sends there.
+            sent = live.harness.listen(message_class("tf2_msgs/msg/TFMessage"), "/tf")
+            live.wait(lambda: node.count_subscribers("/robot2/gtphd/trajectories") == 2)
+            live.send(items[: len(items) // 2])
+            live.wait(lambda: record.exists() and node.count_publishers("/tf"))
+            live.send(items[len(items) // 2 :])
+            live.wait(lambda: sent and sent[-1].transforms[0].header.stamp == last.header.stamp)
+        finally:
+            opener.terminate()
+    _, layout, _, fixed_frame, *options = record.read_text().split()
+    view = yaml.safe_load(Path(layout).read_text())["Visualization Manager"]["Views"]["Current"]
+    Path(layout).unlink()
+    (link,) = sent[-1].transforms
+    assert (link.header.frame_id, link.child_frame_id) == (fixed_frame, view["Target Frame"])
+    assert (fixed_frame, view["Target Frame"]) == ("odom", "robot2/gtphd_view")
+    assert link.transform.translation.x == pytest.approx(3 * (stamp_of(link.header) - START) / 1e9)
+    assert "__ns:=/robot2" in options

@@ -1,7 +1,10 @@
 import time
+from contextlib import nullcontext
+from types import SimpleNamespace
 
 import pytest
 import rclpy
+from rclpy.executors import SingleThreadedExecutor
 from std_msgs.msg import Int32
 
 from gtphd_ros.demo.harness import private_domain
@@ -20,7 +23,7 @@ def node():
 
 
 def test_nothing_overtakes_a_topic_that_was_emptied_before_it(node, monkeypatch):
-    box, heard, take_all = mailbox.Mailbox(node), [], mailbox._take_all
+    box, heard, take_all = mailbox.Mailbox(node, lambda: None), [], mailbox._take_all
     publishers = [node.create_publisher(Int32, topic, 10) for topic in ("/first", "/second")]
     for publisher in publishers:
         box.subscribe(Int32, publisher.topic_name, lambda message, _: heard.append(message.data))
@@ -47,3 +50,50 @@ def test_nothing_overtakes_a_topic_that_was_emptied_before_it(node, monkeypatch)
     monkeypatch.setattr(mailbox, "_take_all", take_and_stall)
     wait(both_delivered)
     assert heard == [0, 1]
+
+
+@pytest.mark.parametrize("noted", [time.time_ns, lambda: 0], ids=["Jazzy", "Humble"])
+def test_a_middleware_that_notes_no_arrival_delays_nothing(node, noted):
+    """Cyclone DDS gives the time of taking, or 0. Here Fast DDS's is overwritten to match."""
+    box, heard = mailbox.Mailbox(node, lambda: None), []
+    publisher = node.create_publisher(Int32, "/numbers", 10)
+    subscription = box.subscribe(Int32, "/numbers", lambda _, received: heard.append(received))
+
+    class Cyclone(nullcontext):
+        def take_message(self, *arguments):
+            taken = subscription.handle.take_message(*arguments)
+            return taken and (taken[0], {"received_timestamp": noted()})
+
+    box._subscriptions = [
+        SimpleNamespace(handle=Cyclone(), msg_type=Int32, callback=subscription.callback)
+    ]
+    deadline = time.monotonic() + 60
+    while not heard and time.monotonic() < deadline:
+        publisher.publish(Int32())
+        now, mail = box.collect()
+        assert not box.keeps_back
+        for deliver in mail:
+            deliver()
+    assert set(heard) == {now}
+
+
+def test_an_urgent_message_wakes_the_node_and_brings_the_others_along(node):
+    collections = []
+    box = mailbox.Mailbox(node, lambda: collections.append(box.collect()[1]))
+    box.urgent_only = True
+    box.subscribe(Int32, "/pose", lambda *_: "pose")
+    box.subscribe(Int32, "/scan", lambda *_: "scan", urgent=True)
+    pose, scan = (node.create_publisher(Int32, topic, 10) for topic in ("/pose", "/scan"))
+    executor = SingleThreadedExecutor(context=node.context)
+    executor.add_node(node)
+    deadline = time.monotonic() + 60
+    while not (pose.get_subscription_count() and scan.get_subscription_count()):
+        assert time.monotonic() < deadline
+    pose.publish(Int32())
+    for _ in range(5):
+        executor.spin_once(0.02)
+    assert not collections
+    scan.publish(Int32())
+    while not collections and time.monotonic() < deadline:
+        executor.spin_once(1)
+    assert [[deliver() for deliver in mail] for mail in collections] == [["pose", "scan"]]

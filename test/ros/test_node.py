@@ -15,18 +15,8 @@ from visualization_msgs.msg import Marker, MarkerArray
 from gtphd_ros.demo.harness import executable, private_domain
 from gtphd_ros.ros.interfaces import message_class
 from gtphd_ros.sim.radar import Radar
-from gtphd_ros.sim.scenes import imaging
 from gtphd_ros.sim.world import Route
-from gtphd_ros.stream.transforms import stamp_of
-from support.live import RADAR, START, TWO_CARS, clouds, messages, running
-
-
-def assert_two_cars(array, offset=0.0):
-    """`offset` is where along x the tracking frame begins."""
-    truth = TWO_CARS.truth((stamp_of(array.header) - START) / 1e9)[:, 1:4]
-    found = sorted((t.position.x + offset, t.position.y, t.velocity.x) for t in array.trajectories)
-    assert len(found) == 2
-    assert np.abs(np.array(found) - sorted(truth.tolist())).max() < 1.5
+from support.live import RADAR, assert_two_cars, clouds, messages, running
 
 
 def as_radar_scan(cloud):
@@ -117,7 +107,7 @@ def test_bad_clouds_are_counted_and_the_tracks_go_on():
 
 
 def test_a_flood_is_skipped_through_to_its_newest_scan():
-    scans = clouds(scene=imaging(cars=10), duration=2)
+    scans = clouds(duration=4)  # small ones, which the stopped node's socket can hold
     with running({"input.max_latency": 0.01, "source_timeout": 60}) as live:
         live.send(scans[:20], batch=5)
         live.wait_for(scans[19][1])

@@ -91,3 +91,9 @@ def test_scans_that_are_held_back_are_an_error():
 def test_a_driver_that_repeats_some_scans_is_healthy():
     run = Run(DRIVE.clouds() + delayed(DRIVE.clouds()[::2], 0.05) + POSES)
     assert run.health.dropped_scans == {"repeated": 30} and run.tracker.level == OK
+
+
+def test_a_named_radar_is_not_heard_through_another_whose_name_ends_alike():
+    left = DRIVE.with_radar("left/radar")
+    run = Run(left.clouds(), {"input.topics": ["/radar", "/left/radar"]})
+    assert run.tracker.level == WARN and "no message yet on /radar" in run.tracker.message

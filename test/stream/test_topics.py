@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from gtphd_ros.parameters import Config
-from gtphd_ros.stream.choice import choose_odometry, choose_radars
+from gtphd_ros.stream.choice import choose_odometry, choose_radars, likeliest_odometry
+from gtphd_ros.stream.namespaces import are_apart
 from gtphd_ros.stream.topics import why_not_radar
 from support.drivers import DRIVERS
 from support.messages import cloud, columns, odometry, radar_scan
@@ -84,3 +85,33 @@ def test_the_vehicles_own_odometry_is_preferred():
     assert choose_odometry({"/vio": other, "/wheel/odometry": own}, Config()) == "/wheel/odometry"
     assert choose_odometry({"/odom": own, "/odom/filtered": own}, Config()) == "/odom/filtered"
     assert choose_odometry({}, Config()) is None
+
+
+@pytest.mark.parametrize(
+    ("radar", "topics", "landmarks", "expected"),
+    [
+        ("/b/radar", "/a/odom /b/odom /odom", "", "/b/odom"),
+        ("/b/radar", "/a/odometry/filtered /b/wheels/odom", "", "/b/wheels/odom"),
+        ("/b/radar", "/a/odom", "/a/radar", ""),
+        ("/b/radar", "/a/odom", "/a/tf", ""),
+        ("/robot2/radar", "/robot1/odom", "", ""),
+        ("/sensing/radar", "/localization/kinematic_state", "/tf", "/localization/kinematic_state"),
+        ("/radar", "/odom /odometry/filtered /wheel/odom", "", "/odometry/filtered"),
+        ("/radar", "/a/odom /a/odom_raw /b/odometry/filtered", "", "/a/odom /b/odometry/filtered"),
+    ],
+)
+def test_odometry_is_chosen_by_namespace(radar, topics, landmarks, expected):
+    samples = dict.fromkeys(topics.split(), odometry(np.eye(4), 0))
+    assert likeliest_odometry(samples, Config(), [radar], landmarks.split()) == expected.split()
+
+
+def test_a_doubt_between_odometries_is_said_and_not_settled(caplog):
+    samples = dict.fromkeys(["/a/odom", "/b/odom"], odometry(np.eye(4), 0))
+    assert choose_odometry(samples, Config(), ["/radar"]) is None
+    assert "/a/odom, /b/odom" in caplog.text and "input.odom_topic" in caplog.text
+
+
+def test_radars_are_apart_only_if_each_has_poses_of_its_own():
+    assert are_apart("/a/radar", "/b/radar", ["/a/odom", "/b/tf"])
+    assert not are_apart("/a/radar", "/b/radar", ["/odom", "/b/odom"])
+    assert not are_apart("/a/front/radar", "/a/rear/radar", ["/a/odom", "/b/odom"])

@@ -5,6 +5,9 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticArray
+
 from gtphd_ros.demo.harness import start_node, values
 from gtphd_ros.msg import TrajectoryArray
 from gtphd_ros.ros.inputs import LATCHED
@@ -12,6 +15,7 @@ from gtphd_ros.ros.interfaces import message_class
 from gtphd_ros.sim.messages import scene_messages
 from gtphd_ros.sim.scene import Scene
 from gtphd_ros.sim.world import CAR, RoadUser, Route
+from gtphd_ros.stream.transforms import stamp_of
 
 START = 1_600_000_000 * 10**9
 RADAR = "/radar/front/points"
@@ -28,31 +32,38 @@ def clouds(**options):
     return [(topic, message) for topic, message in messages(**options) if topic == RADAR]
 
 
+def assert_two_cars(array, offset=0.0):
+    """`offset` is where along x the tracking frame begins."""
+    truth = TWO_CARS.truth((stamp_of(array.header) - START) / 1e9)[:, 1:4]
+    found = sorted((t.position.x + offset, t.position.y, t.velocity.x) for t in array.trajectories)
+    assert len(found) == 2
+    assert np.abs(np.array(found) - sorted(truth.tolist())).max() < 1.5
+
+
 class Live:
     def __init__(self, harness, log):
         self.harness, self._log, self._publishers = harness, log, {}
-        self.arrays = harness.listen(TrajectoryArray, "/gtphd/trajectories")
+        self.arrays = harness.listen(TrajectoryArray, "gtphd/trajectories")
 
     @property
     def log(self):
         return self._log.read_text()
 
-    def advertise(self, items):
-        for topic, message in dict(items).items():
-            if topic not in self._publishers:
-                qos = LATCHED if topic == "/tf_static" else 100
-                create = self.harness.node.create_publisher
-                self._publishers[topic] = create(type(message), topic, qos)
-                self.harness.wait(self._publishers[topic].get_subscription_count, timeout=120)
-        self.harness.connect()
+    def advertise(self, items, unheard=()):
+        """The node is not expected to subscribe to the topics in `unheard`."""
+        new = {topic: type(message) for topic, message in items if topic not in self._publishers}
+        for topic, kind in new.items():
+            qos = LATCHED if topic == "/tf_static" else 100
+            self._publishers[topic] = self.harness.node.create_publisher(kind, topic, qos)
+        self.harness.connect(*(self._publishers[topic] for topic in new if topic not in unheard))
 
     def publish(self, items):
         for topic, message in items:
             self._publishers[topic].publish(message)
 
-    def send(self, items, batch=20):
+    def send(self, items, batch=20, unheard=()):
         """Publish as fast as the node takes it."""
-        self.advertise(items)
+        self.advertise(items, unheard)
         for first in range(0, len(items), batch):
             self.publish(items[first : first + batch])
             self.harness.sync()
@@ -73,12 +84,23 @@ class Live:
         status = self.harness.diagnostics()[name]
         return status, values(status)
 
+    def wait_until_said(self, words, name="tracker"):
+        """The first status from now on that has `words` in its message."""
+        arrays = self.harness.listen(DiagnosticArray, "/diagnostics")
+
+        def found():
+            statuses = (status for array in arrays for status in array.status)
+            return [s for s in statuses if s.hardware_id == name and words in s.message]
+
+        self.wait(found)
+        return found()[0]
+
 
 @contextmanager
-def running(parameters=None):
+def running(parameters=None, namespace="/"):
     # A busy machine must not make it skip scans.
     parameters = {"input.max_latency": 3600, **(parameters or {})}
-    with tempfile.NamedTemporaryFile() as log, start_node(parameters, log) as harness:
+    with tempfile.NamedTemporaryFile() as log, start_node(parameters, log, namespace) as harness:
         live = Live(harness, Path(log.name))
         try:
             yield live

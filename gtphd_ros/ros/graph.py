@@ -1,0 +1,46 @@
+"""The topics that other nodes publish, by what they may be to a tracker."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from rclpy.node import Node
+
+from gtphd_ros.stream.topics import sounds_like_radar
+
+CLOUD, SCAN = "sensor_msgs/msg/PointCloud2", "radar_msgs/msg/RadarScan"
+TRANSFORMS = "tf2_msgs/msg/TFMessage"
+_ODOMETRY = "nav_msgs/msg/Odometry"
+
+
+class Graph(NamedTuple):
+    clouds: dict[str, str]  # the type, CLOUD or SCAN, by topic
+    odometries: list[str]
+    transforms: list[str]
+
+    @property
+    def radars(self) -> list[str]:
+        """The clouds that their names or types give away."""
+        return [t for t, kind in self.clouds.items() if kind == SCAN or sounds_like_radar(t)]
+
+
+def read_graph(node: Node) -> Graph:
+    graph, own = Graph({}, [], []), node.resolve_topic_name("~/returns")
+    for topic, types in sorted(node.get_topic_names_and_types()):
+        wanted = {CLOUD, SCAN, _ODOMETRY, TRANSFORMS}.intersection(types)
+        # A subscription alone also puts a topic in the graph.
+        if not wanted or topic == own or not node.count_publishers(topic):
+            continue
+        if _ODOMETRY in wanted:
+            graph.odometries.append(topic)
+        elif TRANSFORMS in wanted:
+            graph.transforms.append(topic)
+        else:
+            graph.clouds[topic] = CLOUD if CLOUD in wanted else SCAN
+    return graph
+
+
+def listed(topics: list[str], most: int = 12) -> str:
+    """For a line of the log."""
+    more = f" and {len(topics) - most} more" if len(topics) > most else ""
+    return ", ".join(topics[:most]) + more if topics else "none"
