@@ -220,7 +220,7 @@ class Output:
     history_interval: float = _define(
         0.1, "s", "Spacing of those states, before the filter's window. 0 keeps all.", 0, 60
     )
-    period: float = _define(0.01, "s", "Period of the node's timer.", 0.001, 10)
+    period: float = _define(0.01, "s", "How often the node gathers TF and odometry.", 0.001, 10)
     radar_tracks: bool = _define(False, "", "Also publish radar_msgs/RadarTracks.")
     detections: bool = _define(False, "", "Also publish vision_msgs/Detection3DArray.")
     tracked_objects: bool = _define(

@@ -27,12 +27,8 @@ def create() -> Node:
     sim_time = f"use_sim_time:={str(node.get_parameter('use_sim_time').value).lower()}"
 
     def become_rviz(message: TrajectoryArray) -> None:
-        options = [
-            "-d",
-            str(_layout(node.resolve_topic_name("gtphd"))),
-            "-f",
-            message.header.frame_id,
-        ]
+        layout = _layout(node.resolve_topic_name("gtphd"))
+        options = ["-d", str(layout), "-f", message.header.frame_id]
         remaps = [f"{topic}:={node.resolve_topic_name(topic)}" for topic in ("/tf", "/tf_static")]
         ros_options = ["-p", sim_time]
         for remap in (f"__ns:={node.get_namespace()}", *remaps):

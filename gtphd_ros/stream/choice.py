@@ -62,7 +62,7 @@ def likeliest_odometry(
     radars: Collection[str],
     landmarks: Collection[str] = (),
 ) -> list[str]:
-    """The best topic of each owner that fits the frames and `radars` as well as any other does."""
+    """The topics that fit the frames and `radars` best. More than one means a doubt."""
     own = holding(radars) | {"/"}
 
     def fit(topic: str) -> tuple[bool, bool, int, bool]:
@@ -76,11 +76,17 @@ def likeliest_odometry(
 
     topics = [topic for topic in sorted(samples) if not is_foreign(topic, radars, landmarks)]
     best = max(map(fit, topics), default=None)
-    by_owner: dict[str, str] = {}
-    for topic in sorted(topics, key=lambda topic: (not _FUSED.search(topic.lower()), len(topic))):
-        if fit(topic) == best:
-            by_owner.setdefault(_owner(topic), topic)
-    return sorted(by_owner.values())
+    fitting = [topic for topic in topics if fit(topic) == best]
+    return [topic for topic in fitting if not any(_outranks(other, topic) for other in fitting)]
+
+
+def _outranks(first: str, second: str) -> bool:
+    """Among one owner's estimates, a fused one is the best, and then one with the usual name."""
+    ranks = [
+        (bool(_FUSED.search(topic)), topic.endswith(("/odom", "/odometry", "/filtered")))
+        for topic in (first.lower(), second.lower())
+    ]
+    return _owner(first) == _owner(second) and ranks[0] > ranks[1]
 
 
 def _owner(topic: str) -> str:

@@ -97,6 +97,7 @@ def test_the_vehicles_own_odometry_is_preferred():
         ("/robot2/radar", "/robot1/odom", "", ""),
         ("/sensing/radar", "/localization/kinematic_state", "/tf", "/localization/kinematic_state"),
         ("/radar", "/odom /odometry/filtered /wheel/odom", "", "/odometry/filtered"),
+        ("/radar", "/odom_blue /odom_red", "", "/odom_blue /odom_red"),
         ("/radar", "/a/odom /a/odom_raw /b/odometry/filtered", "", "/a/odom /b/odometry/filtered"),
     ],
 )
