@@ -73,7 +73,6 @@ class Radar:
     doppler_field: str = _define(
         "", "", "Cloud field with the range rate. Empty finds it by name; 'none' ignores Doppler."
     )
-    flip_doppler: bool = _define(False, "", "Set if the driver calls approaching positive.")
     min_height: float = _define(
         -0.5, "m", "Lowest return kept, above the base frame, if elevation is measured.", -1e4, 1e4
     )
@@ -84,7 +83,6 @@ class Radar:
     max_range: float = _define(300.0, "m", "Returns beyond this are ignored.", 0.1, 1e5)
     range_noise: float = _define(0.15, "m", "Position noise at any range, 1 sigma.", 1e-3, 100)
     azimuth_noise: float = _define(0.012, "rad", "Bearing noise, 1 sigma.", 0, 1)
-    doppler_noise: float = _define(0.06, "m/s", "Range rate noise, 1 sigma.", 1e-3, 100)
     point_detection: float = _define(
         0.5, "", "Probability that a scan detects a visible point target.", 0.01, 0.999
     )
@@ -97,6 +95,37 @@ class Radar:
     )
     ghost_clutter: float = _define(
         0.0015, "s/m³", "More of them behind a wall or a vehicle, where echoes appear.", 0, 1e3
+    )
+    calibrate: bool = _define(
+        True, "", "Learn those below that are not set. If false, errors are told but not mended."
+    )
+    flip_doppler: bool = _define(False, "", "Set if the driver calls approaching positive.")
+    doppler_unit: str = _define(
+        "auto", "", "Unit of the Doppler field.", choices=("auto", "m/s", "km/h")
+    )
+    doppler_relative_to: str = _define(
+        "auto",
+        "",
+        "'ground' if the driver has removed the radar's own motion from Doppler.",
+        choices=("auto", "radar", "ground"),
+    )
+    doppler_limit: float = _define(
+        0.0, "m/s", "Range rate, either way, at which Doppler wraps. 0 learns it.", 0, 1e3
+    )
+    doppler_noise: float = _define(
+        0.06, "m/s", "Range rate noise, 1 sigma. At its default, more is learnt.", 1e-3, 100
+    )
+    yaw_offset: float = _define(
+        0.0, "rad", "How far left of its transform the radar looks. 0 learns it.", -pi, pi
+    )
+    mount_height: float = _define(
+        0.0, "m", "Height above the ground, for the band, if TF gives none. 0 learns it.", 0, 1e3
+    )
+    rcs_unit: str = _define(
+        "auto",
+        "",
+        "Unit of a return's strength. Any other than dBsm is ignored.",
+        choices=("auto", "dBsm", "other"),
     )
 
 

@@ -15,6 +15,9 @@ from gtphd_ros.config import load_config
 from gtphd_ros.errors import InputError
 from gtphd_ros.filter.recursion import Recursion
 from gtphd_ros.parameters import Config
+from gtphd_ros.radar.calibration.radars import Radars
+from gtphd_ros.radar.calibration.spurious import without_spurious
+from gtphd_ros.radar.calibration.state import Calibration
 from gtphd_ros.radar.look import Look
 from gtphd_ros.radar.rig import Rig
 from gtphd_ros.road.model import Road
@@ -44,6 +47,12 @@ class Tracker:
 
     def reset(self) -> None:
         """Forget all tracks, and all that was learnt. Ids are never used again."""
+        self._radars = Radars(self._config)
+        self._restart()
+
+    def _restart(self) -> None:
+        """Forget all tracks, but not how each radar is calibrated."""
+        self._radars.start_over()
         self._road = Road(self._config)
         self._filter = Recursion(self._config, self._road.births, self._ids)
         self._rig = Rig(self._config)
@@ -95,11 +104,16 @@ class Tracker:
             pose=np.eye(4) if pose is None else _array("pose", pose, (4, 4)),
             velocity=None if velocity is None else _array("velocity", velocity, (3,)),
         )
-        return self._track(look)
+        return self._track(self._mend(look))
+
+    def _mend(self, look: Look) -> Look:
+        return self._radars.mend(look, self._rig.velocity)
 
     def _track(self, look: Look) -> Tracks:
-        radar, sweep = self._rig.place(look)
         road, recursion = self._road, self._filter
+        if look.spurious:
+            recursion.mixture = without_spurious(recursion.mixture, look, self._rig.odometer.state)
+        radar, sweep = self._rig.place(look)
         road.expect(recursion.mixture)
         before = recursion.revised
         recursion.predict(sweep.t)
@@ -123,6 +137,11 @@ class Tracker:
     def radar_velocity(self) -> Floats:
         """(3,) the last radar's velocity over ground, as fitted to its static returns."""
         return self._rig.velocity
+
+    @property
+    def calibration(self) -> dict[str, Calibration]:
+        """What each radar's returns have shown of its Doppler, mount and strength, by `radar`."""
+        return self._radars.states()
 
     def _reconfigure(self, config: Config) -> None:
         """Take up the parameters that are marked live."""

@@ -21,6 +21,10 @@ class Look:
     velocity: Floats | None
     doppler_period: float = 0.0  # m/s after which the range rate repeats; 0 if it never does
     doppler_noise: float = 0.0  # m/s, 1 sigma, as learnt; 0 leaves it to the settings
+    frame: str = ""  # which tells apart radars that share a topic
+    reckoned: bool = False  # pose and velocity come from Doppler, so they cannot check it
+    passing: Floats | None = None  # (3,) rough velocity, by how the scenery has just moved
+    spurious: float = 0.0  # m/s up to which tracks in view may come of an error just mended
 
     def take(self, rows: Bools) -> Look:
         """The look with only some of its returns."""

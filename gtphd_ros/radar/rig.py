@@ -37,6 +37,8 @@ class Rig:
         self.velocity = np.zeros(3)
 
     def place(self, look: Look) -> tuple[IdealRadar | RealRadar, Sweep]:
+        if look.spurious:  # what was learnt of its false alarms came of the same error
+            self._models.pop(look.radar, None)
         model = self._model(look.radar)
         distance = np.sqrt(np.einsum("ij,ij->i", look.points, look.points))
         if isinstance(model, IdealRadar):
@@ -96,7 +98,7 @@ class Rig:
             return np.zeros(3)
         if look.doppler is None or not len(rays):
             return self.velocity
-        return ego.from_doppler(look.points, rays, look.doppler, self.velocity)
+        return ego.from_look(look, rays, self.velocity)
 
     def say_once(self, warning: str) -> None:
         if warning not in self._said:

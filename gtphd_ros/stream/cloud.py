@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from gtphd_ros.arrays import Bools, Floats, Ints
 from gtphd_ros.errors import InputError
 from gtphd_ros.parameters import Radar
+from gtphd_ros.radar.calibration.encoding import Encoding
 from gtphd_ros.stream import flags
 from gtphd_ros.stream.layout import layout_of
 
@@ -30,12 +31,13 @@ class Returns:
     """The n usable returns of a scan: finite, and not at the radar itself."""
 
     points: Floats  # (n, 3) m, in the radar's frame
-    doppler: Floats | None = None  # (n,) m/s, positive receding
+    doppler: Floats | None = None  # (n,) as sent; once tracked, in m/s and positive receding
     rcs: Floats | None = None  # (n,) strength: dBsm, or failing that the SNR
     doppler_field: str | None = None  # where Doppler was looked for, even if it held none
     fields: tuple[str, ...] = ()  # all that the message has
     dropped: dict[str, int] = field(default_factory=dict)  # rows left out, by cause
     confidence: Floats | None = None  # (n,) up to 1, by the radar's own flags
+    encoding: Encoding = field(default_factory=Encoding)  # of the Doppler as sent, as far as known
 
     def __len__(self) -> int:
         return len(self.points)
@@ -147,8 +149,6 @@ def _clean(returns: Returns, radar: Radar) -> Returns:
         returns.keep(finite, "not finite")
         returns.keep(nonzero[finite], "zero range")
     if returns.doppler is not None and len(returns):
-        if radar.flip_doppler:
-            returns.doppler *= -1
         measured = abs(returns.doppler) < _MAX_DOPPLER
         if not (good := np.count_nonzero(measured)):
             returns.doppler = None

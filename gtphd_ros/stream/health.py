@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from gtphd_ros.parameters import Config
+from gtphd_ros.radar.calibration.radars import Radars
 from gtphd_ros.stream.step import SECOND
 from gtphd_ros.stream.waiting import SKEW, START_UP
 
@@ -61,6 +62,7 @@ class Health:
         self.config = config
         self.now = self._watched = 0
         self.frame_id = ""
+        self.radars = Radars(config)  # the tracker's, once there is one
         self.scans = 0  # tracked
         self.dropped_scans: Counter[str] = Counter()
         self.dropped_points: Counter[str] = Counter()
@@ -207,11 +209,15 @@ class Health:
             "tracked scans": str(source.tracked),
             "dropped scans": str(source.dropped),
         }
+        facts, problems = self.radars.describe(topic)
+        values.update(facts)
         if silence:
             return Status(topic, ERROR, f"{topic} is {silence}", values)
         if drought := self._drought(source, now):
             return Status(topic, ERROR, drought, values)
         level, faults = self._recent_faults(topic, now)
+        if problems:
+            level, faults = max(level, WARN), "; ".join(filter(None, [faults, *problems]))
         return Status(topic, level, faults or "receiving", values)
 
     def _verdict(self, inputs: list[Status], now: int) -> tuple[int, str]:

@@ -9,14 +9,15 @@ import numpy as np
 
 from gtphd_ros.arrays import Floats
 from gtphd_ros.parameters import Config, Radar
+from gtphd_ros.radar.look import Look
 from gtphd_ros.stream.cloud import Returns
-from gtphd_ros.stream.doppler_sign import DopplerSign
 from gtphd_ros.stream.health import ERROR, Health
-from gtphd_ros.stream.step import Scan
+from gtphd_ros.stream.step import SECOND, Scan
 from gtphd_ros.stream.vehicle import Placement
 
 _LASTING = 20  # scans in a row that turn a coincidence into a fault
 _MAP_COORDINATES = 1000.0  # m, past which the tracker takes returns as placed in a map
+_OUTSIDE = "outside the height band"
 _ALWAYS_FILLED = "vx, vy"  # nuScenes' radars, which round a still scene to zeros
 
 
@@ -29,7 +30,6 @@ class Intake:
         self._max_points = config.input.max_points
         band = self.settings.min_height, self.settings.max_height
         self._band_is_set = band != (Radar.min_height, Radar.max_height)
-        self._sign = DopplerSign()
         self._last: tuple[int, str, Floats] | None = None
         self._doppler_filled = False
         self._without_doppler = self._emptied = 0  # scans in a row
@@ -56,8 +56,6 @@ class Intake:
         returns = scan.returns
         if len(returns):
             self._check_doppler(returns)
-            if returns.doppler is not None:
-                self._check_sign(scan, place)
             self._cut_to_band(returns, place.mount)
         elif not self._doppler_filled:
             returns.doppler = None
@@ -70,6 +68,18 @@ class Intake:
             causes = ", ".join(returns.dropped) if lost else "beyond 'radar.max_range'"
             text = f"every return is dropped ({causes}): check the driver, mount and height band"
             self._health.warn(self._topic, "emptied", text, level=ERROR)
+
+    def adopt(self, returns: Returns, look: Look, mended: Look) -> None:
+        """Make the returns of `look` those that are tracked, so that views show what was."""
+        if mended is look:
+            return
+        if lost := len(returns) - len(mended.points):
+            self._health.dropped_points[_OUTSIDE] += lost
+            returns.rcs = None if returns.rcs is None else mended.rcs
+            returns.confidence = None if returns.confidence is None else mended.confidence
+        returns.points, returns.doppler = mended.points, mended.doppler
+        if mended.pose is not look.pose:
+            returns.points = mended.points @ (mended.pose[:3, :3].T @ look.pose[:3, :3])
 
     def _is_out_of_range(self, returns: Returns) -> bool:
         """Whether the tracker will ignore every return."""
@@ -106,12 +116,6 @@ class Intake:
             cure = "'radar.doppler_field:=none' keeps them"
             self._tell(f"dropping returns whose '{field}' is not finite: {cure}")
 
-    def _check_sign(self, scan: Scan, place: Placement) -> None:
-        if self._sign.is_wrong(scan, place.pose, place.velocity):
-            cure = f"set 'radar.flip_doppler:={str(not self.settings.flip_doppler).lower()}'"
-            text = f"Doppler keeps contradicting the change in range: {cure}"
-            self._health.warn(self._topic, "sign", text, repeat=False)
-
     def _tell(self, message: str) -> None:
         self._health.tell(f"{self._topic}: {message}", logging.WARNING)
 
@@ -134,8 +138,8 @@ class Intake:
             self._tell(text)
 
     def _cut_to_band(self, returns: Returns, mount: Floats | None) -> None:
-        # The default band is measured from the ground, so it means nothing at an unknown height.
-        if mount is None and not self._band_is_set:
+        # The default band is measured from the ground, which with no mount the tracker must find.
+        if mount is None and (self.settings.mount_height or not self._band_is_set):
             return
         height = returns.points[:, 2]
         if not np.count_nonzero(height):  # The radar measures no elevation.
@@ -143,4 +147,21 @@ class Intake:
         if mount is not None:
             height = returns.points @ mount[2, :3] + mount[2, 3]
         inside = (height >= self.settings.min_height) & (height <= self.settings.max_height)
-        returns.keep(inside, "outside the height band")
+        returns.keep(inside, _OUTSIDE)
+
+
+def look_of(scan: Scan, pose: Floats, velocity: Floats | None, reckoned: bool) -> Look:
+    """A prepared scan as the tracker takes it."""
+    returns = scan.returns
+    return Look(
+        t=scan.time / SECOND,
+        radar=scan.topic,
+        points=returns.points,
+        doppler=returns.doppler,
+        rcs=np.zeros(len(returns)) if returns.rcs is None else returns.rcs,
+        confidence=np.ones(len(returns)) if returns.confidence is None else returns.confidence,
+        pose=pose,
+        velocity=velocity,
+        frame=scan.frame,
+        reckoned=reckoned,
+    )

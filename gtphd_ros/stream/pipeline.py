@@ -23,7 +23,7 @@ from gtphd_ros.stream.backlog import Backlog
 from gtphd_ros.stream.cloud import RowScan, decode
 from gtphd_ros.stream.drift import Drift
 from gtphd_ros.stream.health import Health
-from gtphd_ros.stream.intake import Intake
+from gtphd_ros.stream.intake import Intake, look_of
 from gtphd_ros.stream.step import SECOND, Scan, Step
 from gtphd_ros.stream.timeline import Timeline
 from gtphd_ros.stream.transforms import frame_name, stamp_of
@@ -43,6 +43,8 @@ class Pipeline:
         self.health = Health(config)
         self._config, self._live = config, live
         self._tracker = Tracker(config)
+        self.radars = self.health.radars = self._tracker._radars
+        self.radars.say = self.health.tell
         self._vehicle = Vehicle(config, self.health)
         self._backlog = Backlog(self.health)
         self._timeline = Timeline(
@@ -148,8 +150,8 @@ class Pipeline:
         return True
 
     def reset(self) -> None:
-        """End all tracks. What is known of clocks and frames stays."""
-        self._tracker.reset()
+        """End all tracks. What is known of clocks, frames and radars stays."""
+        self._tracker._restart()
         self._last = self._drift = None
 
     def reconfigure(self, config: Config) -> None:
@@ -181,6 +183,7 @@ class Pipeline:
         began = perf_counter()
         if not self._follow(scan):
             return None
+        scan.returns.encoding = self.radars.encoding(*scan.radar)
         place = self._vehicle.place(scan) if scan.frame else _AS_GIVEN
         if place is None:
             return None
@@ -215,16 +218,10 @@ class Pipeline:
         returns, drift, pose, velocity = scan.returns, self._drift, place.pose, place.velocity
         if drift:
             pose, velocity = drift.inward(pose, velocity)
-        tracks = self._tracker.update(
-            scan.time / SECOND,
-            returns.points,
-            returns.doppler,
-            returns.rcs,
-            scan.topic,
-            pose,
-            velocity,
-            returns.confidence,
-        )
+        look = look_of(scan, pose, velocity, place.reckoned)
+        mended = self._tracker._mend(look)
+        self._intakes[scan.topic].adopt(returns, look, mended)
+        tracks = self._tracker._track(mended)
         fitted = self._tracker.radar_velocity
         return drift.outward(tracks, fitted) if drift else (tracks, fitted.copy())
 

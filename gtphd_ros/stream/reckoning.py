@@ -13,7 +13,6 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from gtphd_ros.arrays import Floats
 from gtphd_ros.stream.cloud import Returns
 from gtphd_ros.stream.motion import Motion
 from gtphd_ros.stream.pose import (
@@ -83,21 +82,23 @@ class Reckoning:
         if returns.doppler is not None and len(returns):
             offsets = returns.points @ matrix(pose)[:3, :3].T
             rays = offsets[:, :2] @ (1, 1j) / np.linalg.norm(offsets, axis=1)
-            velocity += self._ahead * self._surprise(rays.conj(), returns.doppler, velocity)
+            velocity += self._ahead * self._surprise(rays.conj(), returns, velocity)
         if abs(velocity) <= _CREEP:
             velocity = self._ahead * _CREEP
         return velocity.real, velocity.imag, 0.0
 
-    def _surprise(self, rays: NDArray[np.complex128], doppler: Floats, velocity: complex) -> float:
+    def _surprise(self, rays: NDArray[np.complex128], returns: Returns, velocity: complex) -> float:
         """The change of speed that makes the scenery stand, if it does not at `velocity`.
 
         The tracker's fit reaches only as far as odometry errs, and sudden braking goes further.
         """
         every = len(rays) // _SAMPLE + 1
-        rays, doppler = rays[::every], doppler[::every]
+        assert returns.doppler is not None
+        rays, doppler = rays[::every], returns.doppler[::every]
         reach = math.ceil(_HARDEST * min(self.time - self._locked, SECOND) / SECOND / _STEP)
         changes = _STEP * np.arange(-reach, reach + 1)
-        residual = doppler + (rays * (velocity + changes[:, None] * self._ahead)).real
+        scenery = -(rays * (velocity + changes[:, None] * self._ahead)).real
+        residual = returns.encoding.misfit(doppler, scenery, scenery)
         support = np.exp(-0.5 * (residual / _STEP) ** 2).sum(axis=1)
         enough = max(_FEWEST, _STATIC_SHARE * len(rays))
         best = reach if support[reach] >= enough else int(support.argmax())

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from gtphd_ros.arrays import Floats
+from gtphd_ros.radar.ego import fold
 from gtphd_ros.stream.cloud import Returns
 from gtphd_ros.trajectory import Tracks
 
@@ -61,4 +62,5 @@ class Step:
         if doppler is None:
             return None
         own = self.radar_velocity @ self.pose[:3, :3]
-        return doppler + points @ own / np.linalg.norm(points, axis=1)
+        rates = doppler + points @ own / np.linalg.norm(points, axis=1)
+        return fold(rates, 2 * self.returns.encoding.limit)

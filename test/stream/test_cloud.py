@@ -111,7 +111,7 @@ def test_arbitrary_bytes_give_finite_returns_or_our_error():
 def test_data_of_rclpy_and_rosbags_is_read_and_left_alone(container):
     message = plain(order=">")
     packed, message.data = message.data, container(message.data)
-    assert_array_equal(decode(message, Radar(flip_doppler=True)).doppler, -DOPPLER)
+    assert_array_equal(decode(message, Radar()).doppler, DOPPLER)
     assert bytes(message.data) == packed
 
 
@@ -203,6 +203,6 @@ def test_radar_scan():
 
 def test_rows_are_cleaned_too_and_may_be_utm_sized():
     rows = np.rec.fromrecords([(5e5, 9.9e6, 1.0), (np.nan, 0, 2)], names="x,y,doppler")
-    returns = decode(RowScan(None, rows, "doppler"), Radar(flip_doppler=True))
+    returns = decode(RowScan(None, rows, "doppler"), Radar())
     assert returns.points.tolist() == [[5e5, 9.9e6, 0]]
-    assert returns.doppler.tolist() == [-1] and rows["doppler"][0] == 1
+    assert returns.doppler.tolist() == [1]

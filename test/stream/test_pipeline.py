@@ -141,6 +141,9 @@ def test_diagnostics():
         "messages": "40",
         "tracked scans": "39",
         "dropped scans": "1",
+        "range rate": "m/s, receding positive (checked)",
+        "mount": "heading not checked",
+        "strength": "dBsm, if given",
     }
     assert "no fields" in radar.message and "/rear" in rear.message
     assert tracker.values["tracking frame"] == "odom"

@@ -1,0 +1,266 @@
+"""The inquiry into one radar's Doppler and heading: it calls witnesses, and keeps the verdict."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections import deque
+from collections.abc import Sequence
+from statistics import median
+
+import numpy as np
+
+from gtphd_ros.arrays import Ints
+from gtphd_ros.radar.calibration import verdict
+from gtphd_ros.radar.calibration.encoding import Encoding, step_of
+from gtphd_ros.radar.calibration.glance import Glance, thinned
+from gtphd_ros.radar.calibration.mount import Angle
+from gtphd_ros.radar.calibration.pace import Pace
+from gtphd_ros.radar.calibration.registration import Motion, register
+from gtphd_ros.radar.calibration.witnesses import Witnesses, at_rest, followed
+from gtphd_ros.radar.ego import fold
+from gtphd_ros.radar.refit import refit
+
+_DRIVING = 0.5  # m/s from which scenery tells anything
+_FEWEST = 5  # patches of scenery
+_MOSTLY = 0.6  # share of a scan's patches that a right encoding nearly always finds at rest
+_BASELINE = 2.5  # m to drive between two scans that are compared
+_STRAIGHT = 0.01  # rad/m of curvature, up to which a misplaced axle does not pass for a yaw
+_BEND = 0.04  # rad between two scans, which a mirror doubles
+_BRISK = 6.0  # m/s under which a mover is followed for twice as long
+_NOISY = 0.15  # m/s from which noise is the radar's own, and not that of a bearing at speed
+
+
+class Inquiry:
+    """Believes what it is given until the returns prove otherwise."""
+
+    def __init__(self, encoding: Encoding, yaw: float, noise: float) -> None:
+        self.encoding, self.yaw = encoding, Angle(yaw)
+        self.askew = Angle(0.0)  # by which the scenery passes where it is far off the odometry
+        self.odd_scale = 0.0  # of the field to the range rates, if proved to be no unit's
+        self.step = 0.0  # of the field
+        self.borne_out = 0  # scans that agreed with the encoding
+        self.velocity: complex | None = None  # by the last scan alone, with no odometry
+        self._least_noise = noise
+        self._spreads: deque[float] = deque(maxlen=15)
+        self._peaks: deque[float] = deque(maxlen=400)
+        self._scenery: deque[Witnesses] = deque(maxlen=8)
+        self._movers: deque[Witnesses] = deque(maxlen=16)
+        self._doubts: deque[bool] = deque(maxlen=24)
+        self._mirrored = 0  # scans for it, less those against
+        self._at_scenery, self._at_movers, self._at_bends = Pace(6, 2.5), Pace(1.5), Pace(300, 60)
+
+    @property
+    def is_mirrored(self) -> bool:
+        """Whether the scenery has been seen to turn the wrong way in bends."""
+        return self._mirrored >= verdict.SCANS
+
+    @property
+    def noise(self) -> float:
+        """m/s, 1 sigma: that given, unless the radar's steps or its scatter are clearly more."""
+        spread = median(self._spreads) if len(self._spreads) >= verdict.SCANS else 0.0
+        noise = max(spread, self.step / abs(self.encoding.scale) / math.sqrt(12))
+        return noise if noise > max(_NOISY, 2 * self._least_noise) else self._least_noise
+
+    @property
+    def witnesses(self) -> list[Witnesses]:
+        """The latest, by scan."""
+        return [*self._scenery, *self._movers]
+
+    def hear(self, past: Sequence[Glance], own: complex, fixed: bool) -> None:
+        """Examine the last of the `past` scans if that is due. `own` is the velocity of late."""
+        now, self.velocity = past[-1], None
+        self._peaks.append(float(abs(now.field).max()))
+        odometry = now.odometry
+        if odometry is None:
+            # Doppler over ground says nothing of own motion, so positions must, all the time.
+            if not fixed and (now.t >= self._at_scenery.due or self.encoding.over_ground):
+                self._hear_passing(past)
+        elif abs(odometry) > _DRIVING:
+            if now.t >= self._at_bends.due and not self.is_mirrored:
+                self._hear_bend(past)
+            if now.t >= self._at_scenery.due:
+                self._hear_scenery(past, odometry)
+        if now.t >= self._at_movers.due:
+            self.step = self.step or (step_of(now.field) if len(self._peaks) < 100 else 0.0)
+            self._hear_movers(past, own)
+
+    def start_over(self) -> None:
+        """Time has broken."""
+        for pace in (self._at_scenery, self._at_movers, self._at_bends):
+            pace.start_over()
+
+    def _hear_scenery(self, past: Sequence[Glance], odometry: complex) -> None:
+        """With odometry. Most of a scan is usually at rest, and then nothing need be found."""
+        now, unturn = past[-1], cmath.rect(1, -self.yaw.value)
+        if len(now.voters) < _FEWEST:
+            return self._at_scenery.hold(now.t)
+        rows = now.voters
+        witnesses = at_rest(now, rows, odometry * unturn, self.noise, exact=True)
+        guess, agree = witnesses.agree(self.encoding)
+        if agree.mean() >= _MOSTLY and not self._has_wrapped(witnesses, guess):
+            self._weigh(self._scenery, self._at_scenery, now.t, witnesses.take(agree), True)
+            return self._fit(past, rows, witnesses.velocities[guess])
+
+        # Either the encoding is wrong, or this is dense traffic. Positions tell which.
+        earlier = _earlier(past, _BASELINE / abs(odometry))
+        expected = (now.origin - earlier.origin) * unturn
+        motion = register(earlier, now, np.zeros(1), expected) if abs(expected) > 0.1 else None
+        if motion and motion.is_near(expected):
+            rows = motion.rows
+            if not motion.moved:  # what has no Doppler may be a lorry that keeps pace
+                rows = rows[abs(now.field[rows]) > 4 * self.noise + 0.1 * abs(odometry)]
+            if len(rows) >= max(_FEWEST, len(motion.rows) / 2):
+                witnesses = at_rest(now, rows, odometry * unturn, self.noise, exact=True)
+                return self._hear_found(past, rows, witnesses)
+        elif motion and motion.clear and motion.moved:
+            if 0.7 < abs(motion.shift / expected) < 1.4:
+                self.askew.add(self.yaw.value + cmath.phase(expected / motion.shift))
+            return self._hear_motion(past, motion)
+        return self._at_scenery.hurry(now.t)
+
+    def _hear_passing(self, past: Sequence[Glance]) -> None:
+        """With no odometry, the scenery's own passing tells how the radar moves."""
+        now = past[-1]
+        if len(past) < 2 or len(now.voters) < _FEWEST:
+            return None
+        earlier = _earlier(past, 0.2)
+        motion = register(earlier, now)
+        if motion and motion.clear and not motion.moved and len(past) > 4:
+            motion = (
+                register(
+                    past[-5],
+                    now,
+                    np.array([motion.turn / motion.seconds]) * (now.t - past[-5].t),
+                    fastest=5.0,
+                )
+                or motion
+            )
+        if motion and motion.clear:
+            self.velocity = motion.velocity
+            if motion.moved and abs(motion.velocity) > _DRIVING:
+                return self._hear_motion(past, motion)
+        return self._at_scenery.hold(now.t)
+
+    def _hear_motion(self, past: Sequence[Glance], motion: Motion) -> None:
+        witnesses = at_rest(past[-1], motion.rows, motion.velocity, self.noise, exact=False)
+        self._hear_found([past[-1]], motion.rows, witnesses)
+
+    def _hear_found(self, past: Sequence[Glance], rows: Ints, witnesses: Witnesses) -> None:
+        """Weigh returns that were found again where scenery would be."""
+        guess, agree = witnesses.agree(self.encoding)
+        agreed = agree.mean() >= _MOSTLY and not self._has_wrapped(witnesses, guess)
+        self._weigh(self._scenery, self._at_scenery, past[-1].t, witnesses, agreed)
+        if agreed:
+            self._fit(past, rows, witnesses.velocities[guess])
+
+    def _has_wrapped(self, witnesses: Witnesses, guess: int) -> bool:
+        """Whether some of the scenery has crossed from one end of the field to the other."""
+        span = 2 * self._peaks[-1] / abs(self.encoding.scale)
+        misfit = self.encoding.misfit(witnesses.field, *(side[guess] for side in witnesses[1:3]))
+        crossed = abs(abs(misfit) - span) < np.minimum(3 * witnesses.sigma, span / 4)
+        return bool(crossed.sum() >= 3)
+
+    def _fit(self, past: Sequence[Glance], rows: Ints, velocity: complex) -> None:
+        """Measure noise and yaw, by the velocity that the scenery's Doppler gives."""
+        now, encoding, rows = past[-1], self.encoding, thinned(rows, 60)
+        if encoding.over_ground:
+            return
+        rays, doppler = now.offsets[rows] / now.ranges[rows, None], now.field[rows] / encoding.scale
+        prior = np.array([velocity.real, velocity.imag, 0.0])
+        fitted = refit(rays, doppler, prior, 0.1 + 0.05 * abs(velocity), 2 * encoding.limit)
+        fitted = refit(rays, doppler, fitted, 0.2, 2 * encoding.limit)
+        misfits = np.sort(abs(fold(doppler + rays @ fitted, 2 * encoding.limit)))
+        self._spreads.append(float(misfits[len(rows) // 4]) / 0.32)  # the quartile of |N(0, 1)|
+        if (odometry := now.odometry) is None or len(past) < 2 or self._mirrored > 0:
+            return
+        curvature = abs(now.turn_since(past[-2])) / (abs(now.origin - past[-2].origin) + 1e-9)
+        if curvature < _STRAIGHT:
+            self.askew = Angle(0.0)
+            if self.yaw.add(cmath.phase(odometry / complex(*fitted[:2]))):
+                self._at_scenery.hurry(now.t)
+
+    def _hear_bend(self, past: Sequence[Glance]) -> None:
+        """In a mirrored cloud the scenery turns as far as the odometry says, the other way."""
+        now, earlier = past[-1], past[max(len(past) - 4, 0)]
+        turn, shift = now.turn_since(earlier), now.origin - earlier.origin
+        if abs(turn) < _BEND or len(now.voters) < _FEWEST:
+            self._at_bends.due = now.t + 0.4
+            return
+        motion = register(earlier, now, np.array([0, -2 * turn]), shift)
+        if motion and motion.clear and abs(motion.turn + 2 * turn) < abs(turn) / 2:
+            self._mirrored += 1
+            self._at_bends.hurry(now.t)
+        else:
+            self._mirrored = max(self._mirrored - 1, 0)
+            (self._at_bends.hurry if self._mirrored else self._at_bends.relax)(now.t)
+
+    def _hear_movers(self, past: Sequence[Glance], own: complex) -> None:
+        """Follow what does not seem to be at rest."""
+        now = past[-1]
+        if len(past) < 4:
+            return None
+        moving, speed = self._moving(now, own)
+        if not len(moving):
+            return self._at_movers.hold(now.t)
+        stride = 2 if speed < _BRISK and len(past) > 6 and now.t - past[-7].t < 1.3 else 1
+        glances = [past[-1 - stride * back] for back in (3, 2, 1, 0)]
+        rows = [*(self._moving(glance, own)[0] for glance in glances[:-1]), moving]
+        witnesses = followed(glances, rows, self._own(now, own), self.noise, self.encoding)
+        if witnesses is None:
+            return self._at_movers.hold(now.t)
+        agree = witnesses.agree(self.encoding)[1]
+        # One mover that is faster than the field has ever been is cause enough to look again.
+        beyond = abs(witnesses.rates[0]) * abs(self.encoding.scale) > self._peaks[-1]
+        agreed = agree.mean() >= _MOSTLY and not (beyond & ~agree).any()
+        return self._weigh(self._movers, self._at_movers, now.t, witnesses, agreed)
+
+    def _own(self, glance: Glance, own: complex) -> complex:
+        odometry = glance.odometry
+        return own if odometry is None else odometry * cmath.rect(1, -self.yaw.value)
+
+    def _moving(self, glance: Glance, own: complex) -> tuple[Ints, float]:
+        """The rows that do not seem to be at rest, and their mean speed along their rays."""
+        own = self._own(glance, own)
+        scenery = glance.scenery_rates(own)
+        speeds = abs(self.encoding.misfit(glance.field, scenery, scenery))
+        rows = (speeds > 6 * self.noise + 0.05 * abs(own)).nonzero()[0]
+        return rows, float(speeds[rows].sum()) / max(len(rows), 1)
+
+    def _weigh(
+        self, kept: deque[Witnesses], pace: Pace, t: float, witnesses: Witnesses, agreed: bool
+    ) -> None:
+        """Keep a scan's witnesses, and seek another encoding once enough have spoken against it."""
+        kept.append(witnesses)
+        self._doubts.append(not agreed)
+        held = self.encoding
+        if agreed:
+            self.borne_out += 1
+            pace.relax(t)
+        else:
+            pace.hurry(t)
+        if not agreed and sum(self._doubts) >= verdict.SCANS:
+            proved = verdict.judge(held, self.witnesses, self._peak())
+            if proved.unit:
+                self.encoding = proved
+            elif len(self._scenery) == self._scenery.maxlen:  # movers' rates are too rough for this
+                proved = verdict.judge(held, self._scenery, self._peak())
+                self.odd_scale = 0.0 if proved.unit else proved.scale
+        if self.encoding != held:
+            self.borne_out = verdict.SCANS
+            self._doubts.clear()
+            self._spreads.clear()
+            self.start_over()
+        elif held.limit:
+            self.encoding = verdict.refine(held, self.witnesses, self._peak())
+
+    def _peak(self) -> float:
+        """The largest magnitude of the field, leaving out a freak or two."""
+        top = sorted(self._peaks)[-3:]
+        return max(peak for peak in top if peak <= 1.5 * top[0])
+
+
+def _earlier(past: Sequence[Glance], seconds: float) -> Glance:
+    """The latest scan that is at least so much older than the last, or else the oldest."""
+    old = (glance for glance in reversed(past) if past[-1].t - glance.t >= seconds - 1e-3)
+    return next(old, past[0])

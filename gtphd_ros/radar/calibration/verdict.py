@@ -1,0 +1,155 @@
+"""Which encoding the witnesses prove. Evidence is a log likelihood ratio, in nats."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from statistics import median
+
+import numpy as np
+
+from gtphd_ros.arrays import Floats
+from gtphd_ros.radar.calibration.encoding import UNITS, Encoding
+from gtphd_ros.radar.calibration.witnesses import Witnesses
+
+SCANS = 4  # that must speak against an encoding, since any one of them may be deceived
+_PER_SCAN = 5.0  # nats that one scan may add to a proof
+_PROOF = (SCANS - 0.5) * _PER_SCAN
+_INDEPENDENT = 8  # witnesses that a scan counts as, since they share their errors
+_FALSE = 0.25  # share of witnesses that were mistaken for another return
+_FAULT = 6.0  # nats against each fault before any evidence
+_UNSEEN_LIMIT = 3.0  # nats more against a limit that the field has not been seen to reach
+_LEAD = 5.0  # nats by which the best must lead every other kind
+_CONVINCED = 0.65  # share of the witnesses against the old encoding that the new must satisfy
+_FOLDS = 4  # most periods by which a range rate is supposed to be off
+_ODD_SCALE = 3.0  # nats more against a scale that is no unit's, since any would have been tried
+_WHEELS = 0.12  # share by which a speed from wheels or from stamps may be off
+_NARROWEST, _WIDEST = 0.5, 30.0  # m/s of a limit that traffic can reach
+_NEAR_END = 0.85  # share of the peak from which a value is at an end of the field
+
+
+def judge(held: Encoding, scans: Sequence[Witnesses], peak: float) -> Encoding:
+    """The encoding that is proved, or else the one `held`. Its scale may be that of no unit.
+
+    `peak` is the largest magnitude that the field has had.
+    """
+    scales = [sign * size for size in UNITS.values() for sign in (1, -1)]
+    plain = [Encoding(*pair) for pair in itertools.product(scales, (False, True))]
+    rivals = [*plain, *(wrapped for encoding in plain for wrapped in _wraps(encoding, scans, peak))]
+    rivals += _odd_scales(scans)
+    evidence = _evidence([held, *rivals], scans, peak)
+    totals = _totals([held, *rivals], evidence, scans, peak)[1:]
+    best = rivals[totals.argmax()]
+    others = [_rounded(rival).kind != _rounded(best).kind for rival in rivals]
+    gains = np.clip(evidence[1 + totals.argmax()] - evidence[0], -_PER_SCAN, _PER_SCAN)
+    # Witnesses that are mere noise speak against any encoding but one so narrow that all fit it.
+    merit = np.minimum(evidence[1 + totals.argmax()], _PER_SCAN)[gains > 1].sum()
+    if gains.sum() < _PROOF or merit < _PROOF / 2 or totals.max() - totals[others].max() < _LEAD:
+        return held
+    # To be less wrong is not enough: a fault that is no kind of ours must get no advice.
+    against = np.concatenate([scan.agree(best)[1][~scan.agree(held)[1]] for scan in scans])
+    if against.sum() <= _CONVINCED * len(against):
+        return held
+    return refine(_rounded(best), scans, peak)
+
+
+def refine(held: Encoding, scans: Sequence[Witnesses], peak: float) -> Encoding:
+    """The same encoding, with its limit as well as it is known by now."""
+    if not held.limit:
+        return held
+    turns, offsets = [], []
+    for scan in scans:
+        guess, agree = scan.agree(held)
+        offset = _offsets(held, scan, guess)[agree]
+        turns.append(np.rint(offset / (2 * held.limit)) / scan.sigma[agree])
+        offsets.append(offset / scan.sigma[agree])
+    k, offset = np.concatenate(turns), np.concatenate(offsets)
+    fitted = float(k @ offset / (k @ k) / 2) if k.any() else held.limit
+    reached = _reached(held, scans, peak)
+    limits = {limit for limit in (held.limit, fitted, reached) if limit >= reached}
+    rivals = [held._replace(limit=limit) for limit in sorted(limits) if limit < 1.2 * held.limit]
+    if not rivals:
+        return held
+    return rivals[_totals(rivals, _evidence(rivals, scans, peak), scans, peak).argmax()]
+
+
+def _odd_scales(scans: Sequence[Witnesses]) -> list[Encoding]:
+    """The field's usual ratio to the range rates. Without this rival, a wrap could pass for it."""
+    ratios = []
+    for scan in scans:
+        rates = scan.rates[len(scan.rates) // 2]
+        telling = abs(rates) > 5 * scan.sigma
+        ratios += (scan.field[telling] / rates[telling]).tolist()
+    scale = median(ratios) if ratios else 0.0
+    return [Encoding(scale)] if abs(scale) > 1e-3 else []
+
+
+def _rounded(encoding: Encoding) -> Encoding:
+    """With the scale of a unit, if it is nearly that."""
+    for size in UNITS.values():
+        if abs(abs(encoding.scale) / size - 1) < _WHEELS:
+            return encoding._replace(scale=math.copysign(size, encoding.scale))
+    return encoding
+
+
+def _reached(encoding: Encoding, scans: Sequence[Witnesses], peak: float) -> float:
+    """The m/s that the limit is at least."""
+    reached = peak / abs(encoding.scale)
+    if encoding.over_ground:  # own motion may have been removed after the wrap
+        rates = [encoding.decode(scan.field, scan.scenery[len(scan.rates) // 2]) for scan in scans]
+        fastest = max(float(abs(scan.velocities).max()) for scan in scans)
+        reached = max(reached - fastest, min(reached, float(abs(np.concatenate(rates)).max())))
+    return max(reached, _NARROWEST)
+
+
+def _offsets(encoding: Encoding, scan: Witnesses, guess: int) -> Floats:
+    """(n,) m/s by which the field is off if it does not wrap: whole periods, if it does."""
+    return encoding.decode(scan.field, scan.scenery[guess]) - scan.rates[guess]
+
+
+def _wraps(plain: Encoding, scans: Sequence[Witnesses], peak: float) -> Iterator[Encoding]:
+    """It may wrap where the field ends, or at a half of what witnesses are most often off by."""
+    reached = _reached(plain, scans, peak)
+    yield plain._replace(limit=reached)
+    offsets = abs(np.concatenate([_offsets(plain, scan, len(scan.rates) // 2) for scan in scans]))
+    offsets = np.sort(offsets[offsets > 1.8 * reached])
+    if len(offsets) >= SCANS:
+        alike = offsets.searchsorted(1.1 * offsets) - np.arange(len(offsets))
+        common = float(offsets[alike.argmax() + alike.max() // 2])
+        limits = (common / 2 / folds for folds in range(1, _FOLDS + 1))
+        yield from (plain._replace(limit=limit) for limit in limits if limit > reached)
+
+
+def _evidence(encodings: Sequence[Encoding], scans: Sequence[Witnesses], peak: float) -> Floats:
+    """(encodings, scans) evidence for each against a field that is spread evenly up to its peak."""
+    scale, over_ground, limit = np.array(encodings, np.float32).T[:, :, None, None]
+    period = np.where(limit > 0, 2 * limit, np.float32(1e6))
+    span = np.minimum(np.maximum(2 * peak / abs(scale), 2 * _NARROWEST), period)
+    columns = []
+    for scan in scans:
+        field, rates, scenery, sigma = (array.astype(np.float32) for array in scan[:4])
+        misfit = field / scale + over_ground * scenery - rates
+        misfit -= period * np.rint(misfit / period)
+        sharpness = span / (math.sqrt(2 * math.pi) * sigma)
+        z2 = np.minimum((misfit / sigma) ** 2, 50)
+        ratios = _FALSE + (1 - _FALSE) * sharpness * np.exp(-z2 / 2)
+        columns.append(np.log(ratios).sum(axis=2).max(axis=1))
+    return np.array(columns, float).T
+
+
+def _totals(
+    encodings: Sequence[Encoding], evidence: Floats, scans: Sequence[Witnesses], peak: float
+) -> Floats:
+    """(encodings,) log probabilities but for a constant, from the evidence and the prior."""
+    scale, over_ground, limit = np.array(encodings, float).T
+    faults = over_ground + (scale < 0) + (abs(scale) != 1) + (limit > 0)
+    odd = ~np.isin(abs(scale), list(UNITS.values()))
+    # A field that wraps within sight has values at both of its ends.
+    field = np.concatenate([scan.field for scan in scans])
+    reached = limit <= 1.001 * np.maximum(peak / abs(scale), _NARROWEST)
+    unseen = (limit > 0) & ~(reached & (min(field.max(), -field.min()) > _NEAR_END * peak))
+    weights = np.array([min(1, _INDEPENDENT / len(scan.field)) for scan in scans])
+    prior = -_FAULT * faults - _UNSEEN_LIMIT * unseen - _ODD_SCALE * odd
+    # Of limits that fit alike, the widest claims least.
+    return evidence @ weights + prior + np.log(np.where(limit > 0, limit / _WIDEST, 1))
