@@ -53,9 +53,9 @@ class Tracker:
     def _restart(self) -> None:
         """Forget all tracks, but not how each radar is calibrated."""
         self._radars.start_over()
-        self._road = Road(self._config)
-        self._filter = Recursion(self._config, self._road.births, self._ids)
         self._rig = Rig(self._config)
+        self._road = Road(self._config, self._rig.ground)
+        self._filter = Recursion(self._config, self._road.births, self._ids)
 
     def update(
         self,
@@ -114,17 +114,20 @@ class Tracker:
         if look.spurious:
             recursion.mixture = without_spurious(recursion.mixture, look, self._rig.odometer.state)
         radar, sweep = self._rig.place(look)
+        last, revised = recursion.t, recursion.revised
         road.expect(recursion.mixture)
-        before = recursion.revised
         recursion.predict(sweep.t)
-        if recursion.revised == sweep.t:
-            road.revise(recursion.mixture, sweep, sweep.t - before)
+        road.face(recursion.mixture, sweep, sweep.t - last)
         scan = radar.observe(sweep, recursion.mixture)
         partitions = recursion.update(scan)
         radar.learn(sweep, scan)
-        road.witness(recursion.mixture, scan, partitions)
+        road.witness(recursion.mixture, scan, partitions, radar.crowding)
+        if recursion.revised == sweep.t:
+            road.revise(recursion.mixture, sweep, sweep.t - revised)
         road.judge(recursion.mixture, sweep.t, recursion.revised == sweep.t)
-        tracks = to_tracks(recursion.estimate(), recursion.history)
+        tracks = to_tracks(
+            recursion.estimate(self._config.output.max_coast * radar.slowness), recursion.history
+        )
         most = self._config.filter.max_components
         if len(tracks) > most / 2 and len(self._filter.mixture) >= most:
             self._rig.say_once(

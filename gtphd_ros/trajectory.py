@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 
 from gtphd_ros.arrays import Bools, Floats, Ints
 
-__all__ = ["Tracks", "Trajectory"]
+__all__ = ["CLASSES", "Tracks", "Trajectory"]
+
+CLASSES = ("pedestrian", "two-wheeler", "car", "large vehicle")
 
 _HISTORY = np.dtype(
     [(name, float) for name in ("t", "x", "y", "vx", "vy", "length", "width", "yaw")]
@@ -40,6 +42,14 @@ class Trajectory:
     yaw: float  # of the long axis, towards the end that leads
     detection_rate: float  # returns expected from a scan that sees the target
     history: NDArray[np.void]  # fields t, x, y, vx, vy, length, width, yaw; oldest first, ends now
+    turn_rate: float = 0.0  # rad/s, positive to the left
+    class_probabilities: Floats = field(default_factory=lambda: np.zeros(4))  # (4,) of CLASSES
+
+    @property
+    def class_name(self) -> str:
+        """The likeliest of `CLASSES`, or "" if the tracker was told to know no road users."""
+        known = self.class_probabilities.any()
+        return CLASSES[self.class_probabilities.argmax()] if known else ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +69,13 @@ class Tracks:
     extent: Floats  # (n, 3) length, width, yaw
     detection_rate: Floats  # (n,)
     _trace: Callable[[], list[Floats]] = field(repr=False)
+    turn_rate: Floats = field(default_factory=lambda: np.zeros(0))  # (n,)
+    class_probabilities: Floats = field(default_factory=lambda: np.zeros((0, 4)))  # (n, 4)
+
+    def __post_init__(self) -> None:
+        if len(self.turn_rate) != len(self.id):  # made by a program that knows of neither
+            object.__setattr__(self, "turn_rate", np.zeros(len(self.id)))
+            object.__setattr__(self, "class_probabilities", np.zeros((len(self.id), 4)))
 
     def __len__(self) -> int:
         return len(self.id)
@@ -85,6 +102,8 @@ class Tracks:
                 yaw=float(self.extent[i, 2]),
                 detection_rate=float(self.detection_rate[i]),
                 history=np.ascontiguousarray(history).view(_HISTORY)[:, 0],
+                turn_rate=float(self.turn_rate[i]),
+                class_probabilities=self.class_probabilities[i],
             )
             for i, history in enumerate(self._trace())
         ]

@@ -58,11 +58,12 @@ def test_a_car_becomes_one_trajectory():
 def test_degenerate_bodies_are_tracked(body):
     tracks = follow(Tracker(), body, scans=15)[-1]
     assert_valid(tracks)
-    np.testing.assert_allclose(tracks.state[:, :2], [[14.2, 0]], atol=0.5)
+    (track,) = tracks  # whose centre lies beyond the face that was seen
+    assert 14 < track.position[0] < 14.2 + track.length / 2 and abs(track.position[1]) < 0.5
 
 
 def test_very_many_range_rates_along_one_slanted_ray_leave_a_valid_covariance():
-    tracker = Tracker()
+    tracker = Tracker(overrides={"vehicle.length": 0.0})
     for k in range(5):
         tracks = tracker.update(k / 10, np.full((10_000, 2), 9 + 0.2 * k), np.full(10_000, 3.0))
     assert_valid(tracks)

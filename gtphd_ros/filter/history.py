@@ -48,7 +48,8 @@ class History:
         states = np.zeros((len(mixture), len(times), 7))
         now, past = mixture.records(), mixture.windows()[:, : window - 1]
         extent = now["V"] * (now["extended"] / (now["v"] - 6))[:, None]
-        states[:, 0] = np.concatenate([now["position"], now["velocity"], extent], axis=1)
+        extent = np.where(now["outline"].any(axis=1, keepdims=True), now["outline"], extent)
+        states[:, 0] = np.hstack([now["position"] + now["to_centre"], now["velocity"], extent])
         states[:, 1:window] = np.dstack([past["position"], past["velocity"], past["extent"]])
         # Rows from before a birth are -1. They fetch another's states, which are then cut off.
         rows, oldest = now["tail"], now["born"].min(initial=np.inf)

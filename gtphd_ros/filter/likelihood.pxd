@@ -4,7 +4,8 @@ from libc.math cimport M_PI, log
 
 from gtphd_ros.filter.cells cimport Cell, Rates, misfit, unfolded
 from gtphd_ros.filter.mixture cimport (
-    DOF_OFFSET, TURN, VX, VY, X, Y, Component, extent, position_covariance, velocity_covariance,
+    DOF_OFFSET, TURN, VX, VY, X, Y, Component, centre, extent, position_covariance,
+    velocity_covariance,
 )
 from gtphd_ros.filter.scan cimport Scan
 from gtphd_ros.filter.sym2 cimport (
@@ -43,8 +44,8 @@ cdef struct Meeting:
 
 cdef inline Prior prior_of(const Component* c, Scan scan, bint placed) nogil:
     cdef Prior prior
-    prior.position = plus(c.position, c.offset)
-    prior.lever = left(minus(scan.origin, c.position)) if placed else Vec(0, 0)
+    prior.position = c.position
+    prior.lever = left(minus(scan.origin, centre(c))) if placed else Vec(0, 0)
     lever, with_turn = prior.lever, Vec(c.P[VX][TURN], c.P[VY][TURN])
     prior.velocity = plus(c.velocity, times(lever, c.turn_rate))
     prior.P_position = position_covariance(c)

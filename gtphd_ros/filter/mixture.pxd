@@ -1,6 +1,6 @@
 from libcpp.vector cimport vector
 
-from gtphd_ros.filter.sym2 cimport Sym, Vec, isotropic, scale
+from gtphd_ros.filter.sym2 cimport Sym, Vec, isotropic, plus, scale, trace
 from gtphd_ros.filter.vectors cimport Index
 
 cdef enum:
@@ -33,7 +33,8 @@ cdef struct Component:
     double turning  # the same for the turn rate
     double stay  # s_p or s_e: probability of keeping its kind for one second
     double in_view  # factor on pD
-    Vec offset  # from the centre to the mean of its returns
+    Vec to_centre  # from `position`, which is the mean of its returns
+    Sym outline  # to report in place of the extent, unless it is zero
     double doppler_spread  # variance that its moving parts add to a range rate
     Index rank  # it is never absorbed by a component of lower rank
     bint ready  # to be given an id
@@ -70,6 +71,12 @@ cdef class Mixture:
 cdef inline Sym extent(const Component* c) nogil:
     """The mean extent X̃, which is zero for a point."""
     return scale(c.V, 1 / (c.v - <double>DOF_OFFSET)) if c.extended else isotropic(0)
+
+cdef inline Sym reported_extent(const Component* c) nogil:
+    return c.outline if trace(c.outline) else extent(c)
+
+cdef inline Vec centre(const Component* c) nogil:
+    return plus(c.position, c.to_centre)
 
 cdef inline double returns_per_scan(const Component* c) nogil:
     return c.a / c.b if c.extended else 1.0

@@ -54,7 +54,8 @@ cdef class Mixture:
             if self.depth:
                 oldest = self.past[(j + 1) * self.depth - 1]
             else:
-                oldest.position, oldest.velocity, oldest.extent = c.position, c.velocity, extent(c)
+                oldest.position, oldest.velocity = centre(c), c.velocity
+                oldest.extent = reported_extent(c)
             for value in (
                 oldest.position.x, oldest.position.y, oldest.velocity.x, oldest.velocity.y,
                 oldest.extent.xx, oldest.extent.xy, oldest.extent.yy,

@@ -14,5 +14,7 @@ cdef class Partitions:
 
     # The total weight ω of the partitions that hold each cell, given each cell's ln d.
     cdef vector[double] weigh(self, vector[double]& log_d) nogil
+    # The rows of the scan that a cell holds.
+    cdef void list_returns(self, Index cell, vector[Index]& rows) nogil
     # Add to each return's own cell the values of all other cells that hold it.
     cdef void scatter(self, vector[double]& values) nogil

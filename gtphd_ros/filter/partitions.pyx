@@ -43,6 +43,9 @@ cdef class Partitions:
     cdef void scatter(self, vector[double]& values) nogil:
         pass
 
+    cdef void list_returns(self, Index cell, vector[Index]& rows) nogil:
+        rows.assign(1, self.rows[cell])
+
 
 cdef class Tree(Partitions):
     """Every partition that the single-linkage tree allows, each branch cut at its own height.
@@ -87,6 +90,18 @@ cdef class Tree(Partitions):
         for i in range(<Index>self.merges.size() - 1, -1, -1):
             values[self.merges[i].first] += values[n + i]
             values[self.merges[i].second] += values[n + i]
+
+    cdef void list_returns(self, Index cell, vector[Index]& rows) nogil:
+        cdef Index k = 0, n = self.rows.size()
+        rows.assign(1, cell)
+        while k < <Index>rows.size():
+            if rows[k] < n:
+                rows[k] = self.rows[rows[k]]
+                k += 1
+            else:
+                merge = self.merges[rows[k] - n]
+                rows[k] = merge.first
+                rows.push_back(merge.second)
 
 
 cdef class Listed(Partitions):
@@ -138,3 +153,8 @@ cdef class Listed(Partitions):
         for c in range(self.rows.size(), self.members.size()):
             for i in self.members[c]:
                 values[i] += values[c]
+
+    cdef void list_returns(self, Index cell, vector[Index]& rows) nogil:
+        rows.clear()
+        for i in self.members[cell]:
+            rows.push_back(self.rows[i])

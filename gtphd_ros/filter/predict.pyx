@@ -4,7 +4,7 @@ from libc.math cimport cos, exp, log, pow, sin
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.mixture cimport (
-    DOF_OFFSET, STATES, TURN, VX, VY, X, Y, Component, Mixture, Past, extent,
+    DOF_OFFSET, STATES, TURN, VX, VY, X, Y, Component, Mixture, Past, centre, reported_extent,
 )
 from gtphd_ros.filter.sym2 cimport (
     Sym, Vec, add, isotropic, left, plus, rotated, scale, times, turned,
@@ -15,7 +15,7 @@ from gtphd_ros.filter.vectors cimport Index
 cdef double LEAST_DOF = 0.1, LEAST_SHAPE = 0.1
 cdef double EXTENT_FLOOR = 1e-6  # m²/s; keeps the extent of collinear returns from going singular
 cdef double HIDING = 0.5  # s for which a target stays hidden, as when it passes behind another
-cdef double TURN_MEMORY = 3.0  # s; a turn at a junction takes about that long
+cdef double TURN_MEMORY = 6.0  # s; a junction or a roundabout takes about that long
 
 
 cdef struct Motion:
@@ -74,7 +74,7 @@ cdef inline void carry(const Motion* F, double* x, int stride) nogil:
 
 cdef Past present(const Component* c) nogil:
     cdef Past now
-    now.position, now.velocity, now.extent = c.position, c.velocity, extent(c)
+    now.position, now.velocity, now.extent = centre(c), c.velocity, reported_extent(c)
     for row in range(<int>TURN):
         for column in range(<int>STATES):
             now.cross[row][column] = c.P[row][column]

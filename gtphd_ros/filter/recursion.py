@@ -56,10 +56,13 @@ class Recursion:
             cap_existence(self.mixture)
         return partitions
 
-    def estimate(self) -> Mixture:
-        """The components to report, in order of id, each weighing its track's existence."""
+    def estimate(self, coast: float) -> Mixture:
+        """The components to report, in order of id, each weighing its track's existence.
+
+        Those not seen for `coast` seconds are left out.
+        """
         output = self.config.output
-        since = self.t - output.max_coast - 1e-6
+        since = self.t - coast - 1e-6
         if self.config.filter.continuity:
             return estimate.by_existence(self.mixture, since, self._labels, output.min_existence)
         return estimate.by_count(self.mixture, since, self._labels)

@@ -43,7 +43,7 @@ def in_play(Mixture mixture, Scan scan):
                 if c.solid:
                     scan.returns[near.cell].taken = 1
                 if c.reported and near.distance2 < best[near.cell].distance2:
-                    best[near.cell] = near
+                    best[near.cell], scan.returns[near.cell].owner = near, c.label
         for i in range(cells.size()):
             # Where range rates repeat, what seems static may be moving in another fold.
             if best[i].cell >= 0 or cells[i].fertile > 0 or scan.period:

@@ -8,10 +8,11 @@ from gtphd_ros.filter.sym2 cimport (
 )
 from gtphd_ros.filter.vectors cimport Keyed, first_from, rank
 
-cdef Suspicion BEHIND_WALL = Suspicion(1.0, 0.1)
-cdef Suspicion KEEPS_PACE = Suspicion(0.2, 0.2)  # with the radar, as its own mirror image does
-cdef Suspicion BEHIND_BODY = Suspicion(0.5, 0.35)
-cdef Suspicion WHEEL = Suspicion(1.0, 0.65)  # on a body, but at another range rate
+cdef double T_WALL = 0.1, T_PACE = 0.2, T_BODY = 0.35, T_WHEEL = 0.65, AHEAD = 0.2, SHADOW = 25
+cdef Suspicion BEHIND_WALL = Suspicion(1.0, T_WALL)
+cdef Suspicion KEEPS_PACE = Suspicion(0.2, T_PACE)  # with the radar, as its own mirror image does
+cdef Suspicion BEHIND_BODY = Suspicion(0.5, T_BODY)
+cdef Suspicion WHEEL = Suspicion(1.0, T_WHEEL)  # on a body, but at another range rate
 cdef Suspicion BOUNCE = Suspicion(0.0, 0.0)  # at a multiple of a body's range and range rate
 
 cdef double HALF_OPAQUE = 0.6  # static returns a scan and metre of width
@@ -45,7 +46,7 @@ cdef vector[Suspicion] suspect(
         all = Suspicion(0, 1)
         crossed = ground.crossed(sweep.origin, one.offset)
         weigh(&all, BEHIND_WALL, 1 - 1 / (1 + squared(crossed / HALF_OPAQUE)))
-        weigh(&all, KEEPS_PACE, norm(sweep.velocity) > 1 and fabs(one.doppler) < 0.5)
+        weigh(&all, KEEPS_PACE, norm(sweep.velocity) > 1 and fabs(one.doppler) < 0.5 and fabs(dot(left(unit(one.offset)), unit(sweep.velocity))) > AHEAD)
         weigh(&all, BEHIND_BODY, one.behind_body)
         weigh(&all, WHEEL, one.wheel)
         weigh(&all, BOUNCE, one.bounce)
@@ -77,7 +78,7 @@ cdef void blame(const Component* c, Sweep sweep, vector[Keyed]& by_bearing, vect
             break
         one = &blames[by_bearing[k % n].second]
         ahead, aside = dot(ray, one.offset), fabs(dot(left(ray), one.offset))
-        one.behind_body |= ahead > distance + depth and aside * distance < width * ahead
+        one.behind_body |= distance + depth < ahead < distance + depth + SHADOW and aside * distance < width * ahead
         for trips in range(1, 4):
             if quadratic(X_inverse, minus(times(one.offset, 1.0 / trips), centre)) < 16:
                 slip = fabs(one.doppler / trips - rate)

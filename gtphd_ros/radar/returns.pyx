@@ -11,6 +11,7 @@ from gtphd_ros.filter.sym2 cimport (
 from gtphd_ros.filter.vectors cimport Index, median
 from gtphd_ros.radar.echoes cimport suspect
 from gtphd_ros.radar.false_alarms cimport FalseAlarms
+from gtphd_ros.radar.resolution cimport Resolution
 from gtphd_ros.radar.static_map cimport StaticMap
 from gtphd_ros.radar.sweep cimport Ping, Sweep
 
@@ -21,6 +22,8 @@ cdef double LIMBS = 0.15  # m/s that any moving body adds to a range rate
 cdef double SPEED_NOISE = 0.035  # of the range rate
 cdef double DOPPLER_SPAN = 30  # m/s over which moving clutter is spread
 cdef double WEAK_CLUTTER = 0.05  # more for each dB below 0 dBsm
+cdef double CALIBRATION = 0.5  # share of a radar's mean strength that is its own, and not the street's
+cdef double DENSE = 2  # returns in a square metre, past which more of them are no more proof
 
 cdef double STATIC = 0.15  # a static return in the open, which is all that a crossing target gives
 cdef double WALKING = 2.5  # m/s
@@ -44,11 +47,19 @@ def ideal_scan(Sweep sweep, settings):
     return scan
 
 
-def real_scan(Sweep sweep, settings, StaticMap ground, FalseAlarms alarms, Mixture mixture):
+def real_scan(
+    Sweep sweep, settings, StaticMap ground, FalseAlarms alarms, Resolution resolution,
+    Mixture mixture,
+):
     """The clutter is the static world, false alarms, and echoes of the predicted `mixture`."""
     cdef double open_ground = settings.clutter_density, moving = settings.moving_clutter
     cdef double ghosts = settings.ghost_clutter, noise = sweep.doppler_noise or settings.doppler_noise
-    scan = placed(sweep, settings, settings.azimuth_noise)
+    # What the user has stated is not learnt.
+    usual = type(settings)
+    cdef bint learns_crowds = moving == usual.moving_clutter
+    stated = settings.azimuth_noise != usual.azimuth_noise
+    scan = placed(sweep, settings, settings.azimuth_noise if stated else resolution.azimuth_noise)
+    cdef Index i
     scan.blurs_extent, scan.has_doppler, scan.period = True, sweep.has_doppler, sweep.period
     with nogil:
         ground.advance(sweep.t)
@@ -56,10 +67,15 @@ def real_scan(Sweep sweep, settings, StaticMap ground, FalseAlarms alarms, Mixtu
             by_doppler(sweep, scan, ground, alarms, mixture, noise, open_ground, moving, ghosts)
         else:
             by_place(sweep, scan, ground, alarms, moving)
+        for i in range(scan.returns.size()):
+            z, ping = &scan.returns[i], &sweep.pings[i]
+            z.strength = ping.rcs - CALIBRATION * resolution.strength if ping.rcs else 0.0
+            if learns_crowds:
+                z.trust *= min(DENSE / resolution.crowding_at(ping.at.distance), 1.0)
     return scan
 
 
-def learn(Sweep sweep, Scan scan, StaticMap ground, FalseAlarms alarms):
+def learn(Sweep sweep, Scan scan, StaticMap ground, FalseAlarms alarms, Resolution resolution):
     """Count as clutter the returns that no reported track took."""
     cdef Index i
     if scan.returns.size() != sweep.pings.size() or alarms.shares.size() != sweep.pings.size():
@@ -70,6 +86,7 @@ def learn(Sweep sweep, Scan scan, StaticMap ground, FalseAlarms alarms):
             if not (scan.has_doppler and z.fertile):
                 ground.add(z.position, 1 - z.taken, sweep.interval)
         alarms.learn(sweep, scan)
+        resolution.learn(sweep, scan)
 
 
 cdef Scan placed(Sweep sweep, settings, double azimuth_noise):
@@ -115,7 +132,7 @@ cdef void by_doppler(
         z, ping = &scan.returns[i], &sweep.pings[i]
         scale2 = calm + squared(BEARING_ERROR * dot(left(ping.ray), sweep.velocity))
         z2, mapped = squared(ping.speed) / scale2, MAP_GAIN * ground.density(z.position)
-        z.ray, z.speed, z.strength, z.fertile = ping.ray, ping.speed, ping.rcs, z2 > squared(MOVING)
+        z.ray, z.speed, z.fertile = ping.ray, ping.speed, z2 > squared(MOVING)
         z.speed_noise = scale2 + squared(LIMBS) * (0.3 + 0.7 * z.fertile)
         z.speed_noise += squared(SPEED_NOISE * ping.speed)
         # Student's t with three degrees of freedom: even walls now and then seem to move.

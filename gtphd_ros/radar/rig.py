@@ -29,7 +29,7 @@ class Rig:
 
     def __init__(self, config: Config) -> None:
         self._config = config
-        self._ground = StaticMap()
+        self.ground = StaticMap()
         self._models: dict[str, IdealRadar | RealRadar] = {}
         self._times: dict[str, float] = {}
         self._said: set[str] = set()
@@ -57,9 +57,7 @@ class Rig:
         if radar not in self._models:
             settings = self._config.radar_for(radar)
             real = settings.model == "real"
-            self._models[radar] = (
-                RealRadar(settings, self._ground) if real else IdealRadar(settings)
-            )
+            self._models[radar] = RealRadar(settings, self.ground) if real else IdealRadar(settings)
         return self._models[radar]
 
     def _within_range(self, look: Look, distance: Floats, settings: Radar) -> tuple[Look, Floats]:

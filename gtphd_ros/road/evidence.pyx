@@ -15,6 +15,7 @@ from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.road.user cimport user_of
 
 cdef double MEMORY = 2  # s
+cdef double IMAGE_MEMORY = 0.5, SLOWCAP = 0.1
 cdef double STANDING_MEMORY = 15  # s, while the returns are static ones: a car may wait at the lights
 cdef double LONGEST_SIGHTING = 0.1  # s that one scan counts for
 cdef double CROWD = 0.75  # n trusted returns count as n to this power, since echoes come in crowds too
@@ -40,8 +41,9 @@ def witness(Mixture mixture, Scan scan, Partitions partitions):
         moving = (scan.has_doppler and w.fertile >= 0.5) or surely_moves(c, WALKING)
         if c.born < scan.t:  # A birth is no evidence: what would show it an echo is not yet tracked.
             memory = MEMORY if driving or (moving and w.fertile > 0) else STANDING_MEMORY
-            user.evidence *= exp((user.sighted - scan.t) / memory)
-            trust = w.trust * w.count if moving else 0.0
+            memory = min(memory, IMAGE_MEMORY) if user.mirrored else memory
+            user.evidence *= exp(-min(scan.t - user.sighted, SLOWCAP * (scan.t - user.sighted) / scan.interval) / memory)
+            trust = w.trust * w.count if moving and not user.mirrored else 0.0
             worth = min(scan.interval, LONGEST_SIGHTING) * (VEHICLE if driving else 1.0)
             user.evidence += worth * min(trust, pow(trust, CROWD))
         user.sighted = scan.t

@@ -12,7 +12,7 @@ from gtphd_ros.filter.sym2 cimport (
     squared, times, trace, unit,
 )
 from gtphd_ros.filter.vectors cimport Index, Keyed, rank
-from gtphd_ros.road.user cimport user_of
+from gtphd_ros.road.user cimport has_heading, user_of
 
 cdef double FADED = 0.05  # existence
 cdef double IN_LINE = 1.8  # m
@@ -95,6 +95,12 @@ cdef void combine(Mixture mixture, Index row, const Component* young, double t) 
     old.V = scale(X, old.v - <double>DOF_OFFSET)
     old.b = old.a / max(recent, 1.0)
     old.extended = True
+    user, theirs = user_of(old), user_of(young)
+    axis = user.heading if has_heading(user) else unit(old.velocity)
+    user.along += share * (theirs.along - user.along) + spread * squared(dot(offset, axis))
+    user.across += share * (theirs.across - user.across) + spread * squared(dot(offset, left(axis)))
+    user.count += theirs.count * min(lately(young, t), 1.0)
+    user.skew *= 1 - share
     old.seen = user_of(old).sighted = max(old.seen, young.seen)
     user_of(old).evidence = max(user_of(old).evidence, user_of(young).evidence)
 

@@ -12,41 +12,63 @@ from gtphd_ros.filter.mixture import Mixture
 from gtphd_ros.filter.partitions import Partitions
 from gtphd_ros.filter.scan import Scan
 from gtphd_ros.parameters import Config
+from gtphd_ros.radar.static_map import StaticMap
 from gtphd_ros.radar.sweep import Sweep
-from gtphd_ros.road import evidence, vehicles
+from gtphd_ros.road import body, classes, evidence, motion
 from gtphd_ros.road.joining import join
+from gtphd_ros.road.mirrors import mark_images
 
 _OFF_ROAD = 0.2  # share of new vehicles that are not heading along the road
 
 
 class Road:
-    """For each scan call `expect`, `revise` if the filter does, `witness` and `judge`."""
+    """For each scan call `expect`, `face`, `witness` and `judge`.
 
-    def __init__(self, config: Config) -> None:
-        self.config = config
+    With no `vehicle.length` it knows no classes and no bodies, and targets are the paper's.
+    """
+
+    def __init__(self, config: Config, ground: StaticMap) -> None:
+        self.config, self._ground = config, ground
         self.births = _births(config)
         self._direction: object = None
 
     def expect(self, mixture: Mixture) -> None:
-        vehicles.expect(mixture, self.births, self.config.target, self.config.vehicle)
+        """Before the prediction: how each target may move."""
+        motion.expect(mixture, self.births, self.config.target, bool(self.config.vehicle.length))
+
+    def face(self, mixture: Mixture, sweep: Sweep, dt: float) -> None:
+        """After a prediction over `dt`: where this radar's returns would come from."""
+        body.face(mixture, sweep, dt)
+
+    def witness(
+        self, mixture: Mixture, scan: Scan, partitions: Partitions, crowding: float
+    ) -> None:
+        """After the update: what the returns that each took say of it."""
+        evidence.witness(mixture, scan, partitions)
+        if self.config.vehicle.length:
+            classes.observe(mixture, scan, partitions, crowding)
 
     def revise(self, mixture: Mixture, sweep: Sweep, dt: float) -> None:
-        vehicle = self.config.vehicle
+        """What changes slowly: which tracks are one body, their classes, sizes and images."""
+        config, vehicle = self.config, self.config.vehicle
+        if self._joins():
+            join(mixture, sweep.t, vehicle, config.target)
         if vehicle.length:
-            vehicles.shape(mixture, dt, vehicle)
-            self._direction = vehicles.face_road(self.births, sweep, self._direction, vehicle)
+            classes.classify(mixture, dt)
+            body.shape(mixture, sweep, dt, vehicle)
+            mark_images(mixture, sweep, self._ground)
+            self._direction = motion.face_road(self.births, sweep, self._direction, vehicle)
 
-    def witness(self, mixture: Mixture, scan: Scan, partitions: Partitions) -> None:
-        evidence.witness(mixture, scan, partitions)
+    def judge(self, mixture: Mixture, t: float, revised: bool) -> None:
+        """Which are worth reporting."""
+        may_confirm = revised or not self.config.filter.continuity
+        evidence.judge(mixture, t, self.config.output, may_confirm, self._joins())
 
-    def judge(self, mixture: Mixture, t: float, revising: bool) -> None:
+    def _joins(self) -> bool:
         config = self.config
-        joins = config.filter.continuity and bool(
+        return config.filter.continuity and bool(
             config.vehicle.length or config.target.min_separation
         )
-        if joins and revising:
-            join(mixture, t, config.vehicle, config.target)
-        evidence.judge(mixture, t, config.output, revising or not config.filter.continuity, joins)
 
 
 def _births(config: Config) -> Mixture:

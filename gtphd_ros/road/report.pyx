@@ -3,9 +3,10 @@
 from libc.math cimport M_PI, atan2, exp, floor, hypot, sqrt
 from libcpp.vector cimport vector
 
-from gtphd_ros.filter.mixture cimport TURN, Mixture, extent, returns_per_scan
+from gtphd_ros.filter.mixture cimport TURN, Mixture, centre, reported_extent, returns_per_scan
 from gtphd_ros.filter.sym2 cimport Sym, Vec, trace
 from gtphd_ros.filter.vectors cimport Index, copy_out, doubles
+from gtphd_ros.road.user cimport CLASSES, has_heading, user_of
 
 from gtphd_ros.filter.records import dtype_of
 
@@ -20,7 +21,8 @@ cdef struct Report:
     double state[TURN]
     double covariance[TURN][TURN]
     Outline extent
-    double detection_rate
+    double detection_rate, turn_rate
+    double class_probabilities[CLASSES]
 
 cdef Report blank
 REPORT = dtype_of(blank, sizeof(Report))
@@ -33,13 +35,15 @@ def reports(Mixture estimate):
     rows.resize(estimate.components.size())
     for j in range(rows.size()):
         c, row = &estimate.components[j], &rows[j]
-        row.id, row.extended, row.birth_time = c.label, c.extended, c.born
+        user, place = user_of(c), centre(c)
+        row.id, row.extended, row.birth_time = c.label, c.extended or user.length, c.born
+        row.turn_rate, row.class_probabilities = c.turn_rate, user.chance
         row.existence, row.detection_rate = exp(c.log_weight), returns_per_scan(c)
-        row.state[:] = [c.position.x, c.position.y, c.velocity.x, c.velocity.y]
+        row.state[:] = [place.x, place.y, c.velocity.x, c.velocity.y]
         for i in range(<int>TURN):
             for k in range(<int>TURN):
                 row.covariance[i][k] = c.P[i][k]
-        row.extent = outline(extent(c), c.velocity)
+        row.extent = outline(reported_extent(c), user.heading if user.length and has_heading(user) else c.velocity)
     return copy_out(rows.data(), rows.size() * sizeof(Report), REPORT)
 
 

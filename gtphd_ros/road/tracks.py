@@ -32,4 +32,6 @@ def to_tracks(estimate: Mixture, history: History) -> Tracks:
         extent=rows["extent"].copy(),
         detection_rate=rows["detection_rate"].copy(),
         _trace=trace,
+        turn_rate=rows["turn_rate"].copy(),
+        class_probabilities=rows["class_probabilities"].copy(),
     )

@@ -40,7 +40,8 @@ def test_rows_are_the_tracks_of_each_scan(capsys):
 
 
 def test_smoothing_starts_earlier_and_comes_closer():
-    assert gtphd("track", "cars.csv", "-o", "now.csv", "--smoothed", "final.csv") == 0
+    blobs = ("-p", "vehicle.length:=0.0")  # these cars return evenly, and show no faces
+    assert gtphd("track", "cars.csv", *blobs, "-o", "now.csv", "--smoothed", "final.csv") == 0
     now, final = read_tracks("now.csv"), read_tracks("final.csv")
     assert final["t"].min() < now["t"].min()
     assert set(now[["t", "id"]].tolist()) <= set(final[["t", "id"]].tolist())

@@ -1,0 +1,6 @@
+from gtphd_ros.filter.mixture import Mixture
+from gtphd_ros.parameters import Vehicle
+from gtphd_ros.radar.sweep import Sweep
+
+def face(mixture: Mixture, sweep: Sweep, dt: float) -> None: ...
+def shape(mixture: Mixture, sweep: Sweep, dt: float, vehicle: Vehicle) -> None: ...

@@ -1,0 +1,139 @@
+"""A road user's body, and where on it the returns come from.
+
+A radar sees the faces that are turned to it, and some of what lies under and behind them. The
+filter follows the mean and the spread of the returns, as in the paper. Here it is told what spread
+to expect, how that mean slides over the body as the view changes, and where the centre is.
+"""
+
+from libc.math cimport cos, exp, expm1, fabs, sin, sqrt
+
+from gtphd_ros.filter.mixture cimport DOF_OFFSET, Component, Mixture, extent, velocity_covariance
+from gtphd_ros.filter.sym2 cimport (
+    Sym, Vec, blend, clamp, dot, isotropic, left, local, minus, norm, plus, quadratic, rotated,
+    scale, squared, times, trace, turned, unit,
+)
+from gtphd_ros.filter.vectors cimport Index
+from gtphd_ros.radar.sweep cimport Sweep
+from gtphd_ros.road.user cimport (
+    CAR, LARGE, PEDESTRIAN, TWO_WHEELER, RoadUser, four_wheeled, has_heading, user_of,
+)
+
+cdef double CYCLE_LENGTH = 1.8, CYCLE_WIDTH = 0.7  # m, with the rider
+cdef double LARGE_WIDTH = 2.7  # m: the legal 2.55, and the mirrors
+cdef double SHORTEST_LARGE = 6  # m, a light lorry
+cdef double SPREAD = 0.3  # of a length: 0.29 if it returns evenly, and 0.32 with half from one end
+cdef double PERSON = 0.3  # m, the widest spread of one person's returns: a stride, or a pram
+
+cdef double FACES = 0.55  # share of returns that come from them, until the skew tells
+cdef double SKEW_SETTLED = 1.0  # s of sightings at which the skew is half believed
+cdef double CORNER = 1.5  # an end returns more than a side as wide: lamps and wheel arches are corners
+cdef double GROWING = 0.15  # s in which a body takes the size of a new class
+cdef double HEADING_ERROR = 0.15  # rad; the velocity gives the heading only if it is this sure of it
+cdef double TURNING = 0.2  # s for an extent to follow the heading
+# Returns a second that the expected spread counts for. A few returns understate a length far more
+# often than they overstate it, and no vehicle is much wider than its class.
+cdef double USUAL = 5, IF_SHORTER = 100, IF_WIDER = 100, PERSON_PULL = 100
+
+
+cdef struct Returns:
+    Vec mean  # from the centre, along and across the body
+    Vec variance
+    double end  # share of the faces' returns that come from the front or the rear
+
+
+cdef inline Returns expected(const RoadUser* user, Vec eye) nogil:
+    """The moments of the returns that a radar at `eye`, in the body's frame, gets."""
+    end = CORNER * user.width * max(fabs(eye.x) - user.length / 2, 0.0)
+    side = user.length * max(fabs(eye.y) - user.width / 2, 0.0)
+    share = end / (end + side + 1e-9)
+    p, q = user.faces * share, user.faces * side / (end + side + 1e-9)
+    return Returns(
+        Vec(p * user.length * (0.5 if eye.x > 0 else -0.5), q * user.width * (0.5 if eye.y > 0 else -0.5)),
+        Vec(squared(user.length) * (1 - p) * (1 + 3 * p) / 12, squared(user.width) * (1 - q) * (1 + 3 * q) / 12),
+        share,
+    )
+
+
+cdef inline Returns place(Component* c, Vec origin) nogil:
+    """Find the centre from the mean of the returns."""
+    user = user_of(c)
+    axis = user.heading if has_heading(user) else unit(minus(c.position, origin))
+    seen = expected(user, local(minus(origin, plus(c.position, c.to_centre)), axis))
+    c.to_centre = times(turned(seen.mean, axis), -1)
+    c.outline = rotated(Sym(squared(user.length / 4), 0, squared(user.width / 4)), axis)
+    return seen
+
+
+def face(Mixture mixture, Sweep sweep, double dt):
+    """Turn each body on by `dt`, and move the mean of its returns to where this radar sees it."""
+    cdef Index j
+    with nogil:
+        for j in range(mixture.components.size()):
+            c = &mixture.components[j]
+            user = user_of(c)
+            if user.length and has_heading(user):
+                user.heading = unit(plus(user.heading, times(left(user.heading), c.turn_rate * dt)))
+                centre = plus(c.position, c.to_centre)
+                place(c, sweep.origin)
+                c.position = minus(centre, c.to_centre)
+
+
+def shape(Mixture mixture, Sweep sweep, double dt, vehicle):
+    """Revise each body by its class and its velocity, and draw the extent to what it would give."""
+    cdef Vec car = Vec(vehicle.length, vehicle.width)
+    cdef double longest = vehicle.max_length
+    cdef Index j
+    growth = -expm1(-dt / GROWING)
+    with nogil:
+        for j in range(mixture.components.size()):
+            c = &mixture.components[j]
+            user = user_of(c)
+            if squared(HEADING_ERROR) * dot(c.velocity, c.velocity) > quadratic(velocity_covariance(c), left(unit(c.velocity))):
+                user.heading = unit(c.velocity)
+            elif not has_heading(user) and user.top_speed > 2:
+                user.heading = unit(c.velocity)
+            size = size_of(user, car, longest)
+            share = growth if user.length and size.x else 1.0
+            user.length += share * (size.x - user.length)
+            user.width += share * (size.y - user.width)
+            seen = place(c, sweep.origin)
+            user.faces = share_of_faces(user, seen.end)
+            if c.extended and not user.length:
+                confine(c, dt)
+            elif c.extended and has_heading(user):
+                draw(c, seen.variance, dt)
+
+
+cdef Vec size_of(const RoadUser* user, Vec car, double longest) nogil:
+    """That of the likeliest class. Only large vehicles differ by more than a radar can measure."""
+    if user.chance[<int>PEDESTRIAN] > 0.5:
+        return Vec(0, 0)
+    if user.chance[<int>TWO_WHEELER] > four_wheeled(user):
+        return Vec(CYCLE_LENGTH, CYCLE_WIDTH)
+    if user.chance[<int>CAR] > user.chance[<int>LARGE]:
+        return car
+    return Vec(min(max(sqrt(max(user.along, 0.0)) / SPREAD, SHORTEST_LARGE), longest), LARGE_WIDTH)
+
+
+cdef double share_of_faces(const RoadUser* user, double end) nogil:
+    """Returns that crowd at one end are skewed: by about -3.5 p² for a share p of them."""
+    variance = max(user.along, squared(0.2 * user.length)) + 1e-9
+    p = sqrt(clamp(-user.skew / (3.5 * variance * sqrt(variance)), 0, 0.7))
+    seen = user.sightings * end * min(max(user.count - 1, 0.0), 1.0)
+    return (SKEW_SETTLED * FACES + seen * p) / (SKEW_SETTLED + seen * end)
+
+
+cdef void draw(Component* c, Vec variance, double dt) nogil:
+    along, dof = user_of(c).heading, c.v - <double>DOF_OFFSET
+    X = rotated(extent(c), Vec(along.x, -along.y))
+    xx = X.xx - expm1(-(IF_SHORTER if X.xx < variance.x else USUAL) * dt / dof) * (variance.x - X.xx)
+    yy = X.yy - expm1(-(IF_WIDER if X.yy > variance.y else USUAL) * dt / dof) * (variance.y - X.yy)
+    skew = X.xy * exp(-dt / TURNING) * sqrt(xx * yy / (X.xx * X.yy))
+    c.V = scale(rotated(Sym(xx, skew, yy), along), dof)
+
+
+cdef void confine(Component* c, double dt) nogil:
+    """What is wider than a person is several."""
+    excess = trace(extent(c)) / (2 * squared(PERSON))
+    if excess > 1:
+        c.V = scale(c.V, 1 - expm1(-PERSON_PULL * dt / (c.v - <double>DOF_OFFSET)) * (1 / excess - 1))

@@ -1,0 +1,127 @@
+"""What a road user is: a probability over four classes, from five things that its returns show."""
+
+from libc.math cimport exp, fabs, log, log1p, sqrt
+from libcpp.vector cimport vector
+
+from gtphd_ros.filter.cells cimport misfit, nearest_fold, unfolded
+from gtphd_ros.filter.mixture cimport Component, Mixture, velocity_covariance
+from gtphd_ros.filter.partitions cimport Partitions
+from gtphd_ros.filter.scan cimport Scan
+from gtphd_ros.filter.sym2 cimport (
+    Vec, clamp, dot, left, minus, norm, quadratic, squared, trace, unit,
+)
+from gtphd_ros.filter.vectors cimport Index
+from gtphd_ros.road.user cimport CLASSES, RoadUser, has_heading, user_of
+
+
+cdef struct Cue:
+    double usual, sigma  # sigma is that of the logarithm, but for a strength
+
+cdef struct Class:
+    double share  # of the moving road users in a town
+    Cue speed  # m/s, the highest in a while
+    Cue spread  # m, of its returns: about 0.3 of its length
+    Cue count  # returns in a scan
+    Cue flutter  # m/s: limbs swing at half the pace, and only a vehicle's wheels stand out
+    Cue strength  # dB: a person has about -5 dBsm, and a car's corners +5
+
+cdef Class[4] CATALOGUE = [
+    Class(0.35, Cue(1.3, 0.35), Cue(0.35, 0.4), Cue(1.3, 0.8), Cue(0.35, 0.9), Cue(-5, 4)),
+    Class(0.06, Cue(4.5, 0.6), Cue(0.5, 0.4), Cue(1.4, 0.8), Cue(0.3, 0.9), Cue(-4, 4)),
+    Class(0.53, Cue(9, 1.0), Cue(1.2, 0.25), Cue(2.5, 0.8), Cue(0.25, 0.9), Cue(3, 4)),
+    Class(0.06, Cue(8, 1.0), Cue(3.0, 0.25), Cue(5, 0.8), Cue(0.25, 0.9), Cue(4, 4)),
+]
+
+cdef double MEMORY = 4  # s of sightings; long enough to see a body from more than one side
+cdef double LONGEST_SIGHTING = 0.1  # s that one scan counts for
+cdef double SETTLED = 0.3  # s of sightings at which a mean is half believed
+cdef double SLOWING = 60  # s in which a top speed is forgotten: a car is a car at the lights
+cdef double LIKELY = 0.02  # weight from which a component's returns are looked at one by one
+cdef double BLUR = 0.3  # m and m/s below which a spread cannot be told from the radar's noise
+cdef double UNSEEN = 0.9  # more sigma towards the small: a single return may be all that a car gives
+
+
+def observe(Mixture mixture, Scan scan, Partitions partitions, double crowding):
+    """Each component that the update gave a cell adds it to its means."""
+    cdef vector[Index] rows
+    cdef Index j
+    worth = min(scan.interval, LONGEST_SIGHTING)
+    for j in range(mixture.components.size()):
+        c = &mixture.components[j]
+        if c.cell < 0:
+            continue
+        user, w = user_of(c), &partitions.cells.at(c.cell)
+        user.sightings = min(user.sightings + worth, MEMORY)
+        user.count += worth / user.sightings * (w.count / crowding - user.count)
+        gain = min(worth / user.sightings * w.count / crowding / user.count, 1.0)  # by returns
+        user.strength += gain * (w.strength - user.strength)
+        if scan.has_doppler:
+            rates = unfolded(w, nearest_fold(w, c.velocity, scan.period))
+            user.flutter += gain * (misfit(rates, c.velocity) / w.count - user.flutter)
+
+        axis, error = user.heading if has_heading(user) else unit(c.velocity), minus(w.mean, c.position)
+        along = quadratic(w.scatter, axis) / w.count + squared(dot(error, axis))
+        across = trace(w.scatter) / w.count + dot(error, error) - along
+        user.along += gain * (along - quadratic(w.noise, axis) - user.along)
+        user.across += gain * (across - quadratic(w.noise, left(axis)) - user.across)
+        if user.length and c.log_weight > log(LIKELY):
+            partitions.list_returns(c.cell, rows)
+            user.skew += gain * (skew(c, scan, rows, axis) - user.skew)
+
+
+cdef double skew(const Component* c, Scan scan, vector[Index]& rows, Vec axis) nogil:
+    cdef double total = 0
+    for i in rows:
+        x = dot(minus(scan.returns[i].position, c.position), axis)
+        total += x * x * x
+    return total / rows.size() * (1 if dot(minus(scan.origin, c.position), axis) > 0 else -1)
+
+
+def classify(Mixture mixture, double dt):
+    """Bayes' rule, with the cues taken as independent and heavy-tailed."""
+    cdef Index j
+    slowing = exp(-dt / SLOWING)
+    with nogil:
+        for j in range(mixture.components.size()):
+            c = &mixture.components[j]
+            user, doubt = user_of(c), sqrt(quadratic(velocity_covariance(c), unit(c.velocity)))
+            user.top_speed = max(user.top_speed * slowing, norm(c.velocity) - 2 * doubt)
+            weigh(user)
+
+
+cdef void weigh(RoadUser* user) nogil:
+    cdef double total = 0
+    cdef int k
+    cdef bint smaller
+    belief = user.sightings / (user.sightings + SETTLED)
+    speed, count = log(max(user.top_speed, 1.0)), log(max(user.count, 1.0))
+    spread = 0.5 * log(max(user.along + 0.5 * user.across, 0.0) + squared(BLUR))
+    flutter = 0.5 * log(max(user.flutter, squared(BLUR / 2)))
+    for k in range(CLASSES):
+        kind, usual = &CATALOGUE[k], &LOGARITHMS[k]
+        smaller = spread < usual.spread.usual and k >= 2
+        fit = (
+            student(spread - usual.spread.usual, kind.spread.sigma + (UNSEEN / max(user.count, 1.0) if smaller and k == 2 else 0.0))
+            * student(count - usual.count.usual, kind.count.sigma)
+            * student(flutter - usual.flutter.usual, kind.flutter.sigma)
+            * (student(user.strength - kind.strength.usual, kind.strength.sigma) if user.strength else 1.0)
+            / (kind.spread.sigma + (UNSEEN / max(user.count, 1.0) / 2 if k == 2 else 0.0))
+        )
+        pace = exp(-0.5 * squared((speed - usual.speed.usual) / kind.speed.sigma)) / kind.speed.sigma
+        user.chance[k] = kind.share * pace * fit**belief + 1e-300
+        total += user.chance[k]
+    for k in range(CLASSES):
+        user.chance[k] /= total
+
+
+cdef inline double student(double error, double sigma) nogil:
+    """The shape of Student's t with seven degrees of freedom."""
+    return 1 / squared(squared(1 + squared(error / sigma) / 7))
+
+
+cdef Class[4] LOGARITHMS
+for row in range(4):
+    LOGARITHMS[row].speed.usual = log(CATALOGUE[row].speed.usual)
+    LOGARITHMS[row].spread.usual = log(CATALOGUE[row].spread.usual)
+    LOGARITHMS[row].count.usual = log(CATALOGUE[row].count.usual)
+    LOGARITHMS[row].flutter.usual = log(CATALOGUE[row].flutter.usual)

@@ -1,0 +1,71 @@
+"""Which tracks are another's reflection in a wall of the static map, in position and velocity."""
+
+from libc.math cimport fabs, sqrt
+from libcpp.vector cimport vector
+
+from gtphd_ros.filter.mixture cimport Component, Mixture, Track, extent, velocity_covariance
+from gtphd_ros.filter.sym2 cimport (
+    Vec, add, dot, left, minus, norm, plus, quadratic, squared, times, unit,
+)
+from gtphd_ros.filter.vectors cimport Index
+from gtphd_ros.radar.static_map cimport StaticMap
+from gtphd_ros.radar.sweep cimport Sweep
+from gtphd_ros.road.user cimport user_of
+
+cdef double PLACE = 1.0  # m, 1 sigma: an image shows other parts of a body than the direct view
+cdef double SPEED = 0.5  # m/s, 1 sigma, beyond what the filter doubts
+cdef double GATE = 9  # three sigmas
+cdef double FARTHEST = 40  # m between a body and its image; a wider street returns too little
+cdef double WALL = 0.04  # static returns a scan and m², of which a guardrail has several times more
+cdef double BUILT = 0.6  # share of the stretch about the point of reflection that must have them
+cdef int STRETCH = 4  # m either way
+
+
+def mark_images(Mixture mixture, Sweep sweep, StaticMap ground):
+    """Mark the components of each track that mirrors a reported one."""
+    cdef vector[Index] track_of
+    cdef vector[Track] tracks
+    cdef vector[Index] bodies
+    cdef vector[bint] mirrored
+    cdef Index j, k
+    with nogil:
+        mixture.group(track_of, tracks)
+        for track in tracks:
+            if track.existence > 0.5 and mixture.components[track.heaviest].reported:
+                bodies.push_back(track.heaviest)
+        mirrored.resize(tracks.size())
+        for k in range(tracks.size()):
+            if tracks[k].existence > 0.5:
+                image = &mixture.components[tracks[k].heaviest]
+                for j in bodies:
+                    if reflects(&mixture.components[j], image, sweep.origin, ground):
+                        mirrored[k] = True
+                        break
+        for j in range(track_of.size()):
+            user_of(&mixture.components[j]).mirrored = mirrored[track_of[j]]
+
+
+cdef bint reflects(const Component* body, const Component* image, Vec eye, StaticMap ground) nogil:
+    apart = minus(image.position, body.position)
+    if not squared(2 * PLACE) < dot(apart, apart) < squared(FARTHEST):
+        return False
+    # The wall lies halfway, at right angles to the line between them, and along their mean velocity.
+    mean, slip = times(plus(body.velocity, image.velocity), 0.5), minus(image.velocity, body.velocity)
+    square = left(apart) if dot(left(apart), mean) > 0 else times(left(apart), -1)
+    wall = unit(plus(times(square, norm(apart) / squared(PLACE)), times(mean, norm(mean) / squared(SPEED))))
+    normal, P = left(wall), add(velocity_covariance(body), velocity_covariance(image))
+    error = squared(dot(apart, wall)) / (squared(PLACE) + quadratic(extent(body), wall))
+    error += squared(dot(slip, wall)) / (squared(SPEED) + quadratic(P, wall))
+    error += squared(2 * dot(mean, normal)) / (squared(SPEED) + quadratic(P, normal))
+    if not error < GATE:
+        return False
+    sight = minus(image.position, eye)
+    share = 1 - dot(apart, normal) / 2 / dot(sight, normal)  # of the line of sight, up to the wall
+    return 0 < share < 1 and is_wall(ground, plus(eye, times(sight, share)), wall)
+
+
+cdef bint is_wall(StaticMap ground, Vec place, Vec along) nogil:
+    cdef int step, built = 0
+    for step in range(-STRETCH, STRETCH + 1):
+        built += ground.density(plus(place, times(along, step))) > WALL
+    return built > BUILT * (2 * STRETCH + 1)
