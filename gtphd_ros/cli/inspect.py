@@ -12,7 +12,7 @@ from gtphd_ros.cli import options
 from gtphd_ros.cli.console import count, printable, progress
 from gtphd_ros.io.bag_source import BagSource
 from gtphd_ros.io.source import open_source
-from gtphd_ros.io.survey import survey_bag, survey_table
+from gtphd_ros.io.survey import add_calibration, survey_bag, survey_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,6 +30,8 @@ def run(args: argparse.Namespace) -> int:
                 survey = survey_bag(source, records, config)
         else:
             survey = survey_table(source, args.input)
+        if not (isinstance(source, BagSource) and source.problem):
+            add_calibration(survey, source, config)
     print(json.dumps(survey, indent=2) if args.json else "\n".join(map(printable, _lines(survey))))
     return 0
 
@@ -68,6 +70,11 @@ def _details(topic: dict[str, Any]) -> Iterator[tuple[str, str]]:
             yield "read as", ", ".join(q if q == n else f"{q}={n}" for q, n in columns.items())
         yield "Doppler", topic["doppler_field"] or "none"
         yield "points", f"{topic['points']:g} usable in the mean scan"
+    if calibration := topic.get("calibration"):
+        yield "learnt", f"from {count(calibration['scans'], 'scan')}"
+        for what, text in calibration["state"].items():
+            yield "", f"{what}: {text}"
+        yield from (("problem", problem) for problem in calibration["problems"])
     for problem in topic["problems"]:
         yield "problem", problem
     if topic["left_out"]:

@@ -17,6 +17,7 @@ from gtphd_ros.errors import InputError
 COMMANDS = {
     "track": "track the targets in bags, CSV files or folders of scans",
     "inspect": "list what a recording holds, and what the tracker would use",
+    "calibrate": "learn the radars of a recording, and write that as a configuration",
     "simulate": "write a simulated scene as a bag or CSV, with its truth",
     "config": "print a commented configuration to start from",
     "evaluate": "score tracks against truth",

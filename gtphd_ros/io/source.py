@@ -23,7 +23,7 @@ def track_file(
     path: Path | str, config: Config | str = "default", reading: Reading | None = None
 ) -> Iterator[Step]:
     """Each step of tracking a recording, exactly as `gtphd track` takes it."""
-    from gtphd_ros.stream.pipeline import Pipeline  # which `gtphd inspect` has no need to load
+    from gtphd_ros.stream.pipeline import Pipeline  # slow, so only once it is needed
 
     config = load_config(config)
     with open_source(Path(path), config, reading) as source:

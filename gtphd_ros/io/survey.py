@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,8 @@ from gtphd_ros.stream.step import SECOND
 from gtphd_ros.stream.transforms import frame_name, stamp_of
 
 _MOST_FRAMES = 100  # that are listed for a topic
+# What is tracked to learn the radars, which takes a few seconds at most.
+_MOST_SCANS, _MOST_RETURNS = 3000, 1_000_000
 
 
 def survey_bag(source: BagSource, records: Iterable[Record], config: Config) -> dict[str, Any]:
@@ -81,6 +84,26 @@ def survey_table(source: TableSource, path: Path) -> dict[str, Any]:
         "topics": topics,
         "warnings": source.warnings,
     }
+
+
+def add_calibration(
+    survey: dict[str, Any], source: BagSource | TableSource, config: Config
+) -> None:
+    """Add to each radar's topic what the start of the recording shows of it."""
+    from gtphd_ros.stream.pipeline import Pipeline  # slow, and not needed if there is no radar
+
+    pipeline, scans, returns = Pipeline(config), Counter[str](), 0
+    with suppress(InputError):  # what cannot be tracked may still be listed
+        for step in source.steps(pipeline):
+            scans[step.topic] += 1
+            returns += len(step.returns)
+            if scans.total() >= _MOST_SCANS or returns >= _MOST_RETURNS:
+                break
+    for topic in survey["topics"]:
+        state, problems = pipeline.radars.describe(topic["name"])
+        if state:
+            learnt = {"scans": scans[topic["name"]], "state": state, "problems": problems}
+            topic["calibration"] = learnt
 
 
 def _names(columns: Columns) -> dict[str, str]:

@@ -46,10 +46,10 @@ def test_a_csv_file(tmp_path, capsys):
     assert (topic["messages"], topic["rate"], topic["points"]) == (2, 2, 1.5)
 
 
-def test_it_does_not_load_the_filter(bag):
+def test_it_loads_no_heavy_library(bag):
     script = "import sys; from gtphd_ros.cli.main import main; main(); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script, "inspect", bag], text=True)
-    assert "rosbags" in loaded.split() and not {"gtphd_ros.filter", "scipy"} & set(loaded.split())
+    assert "rosbags" in loaded.split() and not {"matplotlib", "scipy"} & set(loaded.split())
 
 
 def test_counts_match_rosbag2s_metadata(shared, capsys):

@@ -44,7 +44,7 @@ class Calibrator:
         self.inquiry = Inquiry(self.encoding, self._yaw, settings.doppler_noise)
         self._strength, self._ground = Strength(), Ground()
         self._past: deque[Glance] = deque(maxlen=_KEPT)
-        self._last: Look | None = None
+        self.last: Look | None = None  # as it was sent
         self._due, self._stacked = -math.inf, 0
         self._at_stacking, self._at_ground = Pace(60, 8), Pace(10)
         self._velocity = 0j  # as positions last told it
@@ -75,7 +75,7 @@ class Calibrator:
             self._strength.add(look.rcs)
         if look.t >= self._due and len(look.points) and not look.reckoned:
             changes = self._learn(look, own)
-        self._last = look
+        self.last = look
         if self._rcs_unit != "dBsm" or (self._strength.is_dbsm is None and not self._has_unit):
             changes["rcs"] = np.zeros(len(look.rcs))
         if self._yaw:
@@ -134,9 +134,9 @@ class Calibrator:
             (self._at_ground.hurry if self._ground.add(glance) else self._at_ground.relax)(glance.t)
 
     def _check_stacking(self, t: float, field: Floats) -> None:
-        if self._last is None or self._last.doppler is None:
+        if self.last is None or self.last.doppler is None:
             return
-        stacked = is_stacked(self._last.doppler, field)
+        stacked = is_stacked(self.last.doppler, field)
         self._stacked = min(self._stacked + 1, SCANS) if stacked else max(self._stacked - 1, 0)
         if 0 < self._stacked < SCANS:
             self._at_stacking.hurry(t)

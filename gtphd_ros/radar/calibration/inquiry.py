@@ -28,7 +28,8 @@ _BASELINE = 2.5  # m to drive between two scans that are compared
 _STRAIGHT = 0.01  # rad/m of curvature, up to which a misplaced axle does not pass for a yaw
 _BEND = 0.04  # rad between two scans, which a mirror doubles
 _BRISK = 6.0  # m/s under which a mover is followed for twice as long
-_NOISY = 0.15  # m/s from which noise is the radar's own, and not that of a bearing at speed
+_NOISY = 0.25  # m/s from which scatter is the radar's own, and not that of a bearing at speed
+_COARSE = 0.13  # m/s of rounding, from steps so wide that the scatter of a scan hides them
 
 
 class Inquiry:
@@ -59,8 +60,9 @@ class Inquiry:
     def noise(self) -> float:
         """m/s, 1 sigma: that given, unless the radar's steps or its scatter are clearly more."""
         spread = median(self._spreads) if len(self._spreads) >= verdict.SCANS else 0.0
-        noise = max(spread, self.step / abs(self.encoding.scale) / math.sqrt(12))
-        return noise if noise > max(_NOISY, 2 * self._least_noise) else self._least_noise
+        rounding = self.step / abs(self.encoding.scale) / math.sqrt(12)
+        noise = max(spread * (spread > _NOISY), rounding * (rounding > _COARSE))
+        return noise if noise > 2 * self._least_noise else self._least_noise
 
     @property
     def witnesses(self) -> list[Witnesses]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Container
 
 from gtphd_ros.arrays import Floats
 from gtphd_ros.parameters import Config
@@ -14,6 +14,7 @@ from gtphd_ros.radar.calibration.state import Calibration
 from gtphd_ros.radar.look import Look
 
 _MOST = 64  # radars; a driver that names each scan's frame anew must not fill the memory
+_NOT_NAMES = ("true", "false", "yes", "no", "on", "off", "null")  # to YAML
 _PLAIN = Encoding()
 
 
@@ -39,6 +40,14 @@ class Radars:
     def states(self) -> dict[str, Calibration]:
         """By radar. A second one on the same topic has its frame after a space."""
         return {name: calibrator.state for name, calibrator in self.by_name.items()}
+
+    def by_topic(self) -> dict[str, dict[str, Calibration]]:
+        """By topic, and then by frame."""
+        topics: dict[str, dict[str, Calibration]] = {}
+        for (topic, frame), calibrator in self._by_source.items():
+            if calibrator:
+                topics.setdefault(topic, {})[frame] = calibrator.state
+        return topics
 
     def describe(self, topic: str) -> tuple[dict[str, str], list[str]]:
         """In words, what is known of the radars on a topic, and what is wrong and not mended."""
@@ -77,13 +86,15 @@ class Radars:
         return self.by_name[name]
 
 
-def section_of(config: Config, topic: str) -> str:
+def section_of(config: Config, topic: str, taken: Container[str] = ()) -> str:
     """The `radars.NAME` that holds the parameters of the radar on `topic`, or that could."""
     for name, own in config.radars.items():
         if own["topic"].strip("/") == topic.strip("/"):
             return f"radars.{name}"
-    name = re.sub(r"\W+", "_", topic, flags=re.ASCII).strip("_") or "first"
-    while name in config.radars:
+    name = re.sub(r"\W+", "_", topic, flags=re.ASCII).strip("_")
+    if not name[:1].isalpha() or name.lower() in _NOT_NAMES:
+        name = f"radar_{name}"
+    while name in config.radars or f"radars.{name}" in taken:
         name += "_"
     return f"radars.{name}"
 

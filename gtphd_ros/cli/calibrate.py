@@ -1,0 +1,72 @@
+"""`gtphd calibrate`: what a recording shows of its radars, as a configuration."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+from gtphd_ros.cli import options
+from gtphd_ros.cli.console import progress, say
+from gtphd_ros.config import config_path
+from gtphd_ros.errors import InputError
+from gtphd_ros.io.calibration_file import calibration_yaml
+from gtphd_ros.io.output import atomic, check_kind, check_outputs
+from gtphd_ros.io.source import open_source
+from gtphd_ros.radar.calibration.exhibit import Exhibits
+from gtphd_ros.stream.pipeline import Pipeline
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="the configuration, for --config (default: standard output)",
+    )
+    options.add_input_arguments(parser)
+    parser.add_argument(
+        "--plot",
+        type=Path,
+        metavar="FILE",
+        help="also draw Doppler against bearing, before and after (.png)",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    config, reading = options.config_from(args), options.reading_from(args)
+    if args.plot and args.plot.suffix.lower() != ".png":
+        raise InputError(f"cannot plot to '{args.plot}': end the name in .png")
+    outputs = list(filter(None, [args.output, args.plot]))
+    check_outputs(outputs, [args.input, config_path(args.config)])
+    with ExitStack() as stack:
+        for path in outputs:
+            check_kind(path, folder=False)
+        drafts = {path: stack.enter_context(atomic(path)) for path in outputs}
+        source = stack.enter_context(open_source(args.input, config, reading))
+        pipeline, title = Pipeline(config), args.input.absolute().name
+        exhibits = Exhibits(pipeline.radars)
+        with progress(source.steps(pipeline), source.scans, "scan") as steps:
+            for step in steps:
+                if args.plot:
+                    exhibits.add(step.radar_velocity)
+        if not pipeline.radars.by_name:
+            causes = pipeline.health.warnings or source.warnings or ["see `gtphd inspect`"]
+            cause = "set 'radar.model:=real'" if pipeline.health.scans else causes[-1]
+            raise InputError(f"{args.input} has no radar that can be calibrated: {cause}")
+        text = calibration_yaml(config, pipeline.radars, title).encode()
+        if args.output:
+            drafts[args.output].write_bytes(text)
+        else:
+            sys.stdout.buffer.write(text)  # YAML is UTF-8, whatever the terminal is
+        if args.plot:
+            from gtphd_ros.view.doppler_plot import write_doppler_plot
+
+            write_doppler_plot(exhibits.chosen(), drafts[args.plot], title)
+    for name, state in pipeline.radars.states().items():
+        say(f"{name}: " + "; ".join(f"{what}: {text}" for what, text in state.summary().items()))
+    if outputs:
+        say(f"wrote {', '.join(map(str, outputs))}")
+    return 0

@@ -1,0 +1,73 @@
+"""What was learnt of the radars, as a commented parameter file."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+from gtphd_ros.config import flatten, yaml_value
+from gtphd_ros.parameters import Config
+from gtphd_ros.radar.calibration import wording
+from gtphd_ros.radar.calibration.radars import Radars, section_of
+from gtphd_ros.radar.calibration.state import PLAIN, Calibration, given
+
+_WIDTH = 100  # columns
+
+
+def calibration_yaml(config: Config, radars: Radars, source: str) -> str:
+    """All in which `config` differs from the default, and the settings that pin what was learnt."""
+    defaults = flatten(Config())
+    values = {name: value for name, value in flatten(config).items() if value != defaults.get(name)}
+    notes: dict[str, str] = {}
+    head = [f"What `gtphd calibrate` learnt from {source}. Use it as the configuration."]
+    topics = radars.by_topic()
+    for topic, states in topics.items():
+        for frame, state in states.items():
+            head += ["", f"{topic} in frame {frame}" if len(states) > 1 else topic]
+            head += [f"  {what}: {text}" for what, text in state.summary().items()]
+            head += [f"  not mended: {problem}" for problem in state.problems]
+        section = section_of(config, topic, taken={name.rpartition(".")[0] for name in values})
+        if len(topics) == 1 and f"{section}.topic" not in values:
+            section = "radar"
+        kept = given(config.radar_for(topic))
+        for name, value in _shared(list(states.values())).items():
+            if name not in kept:  # a user's setting stays
+                if section != "radar":
+                    values.setdefault(f"{section}.topic", topic)
+                values[f"{section}.{name}"] = value
+                notes[f"{section}.{name}"] = wording.fact(name, value)
+    # ROS refuses a file with no parameter.
+    values = values or {"radar.calibrate": True}
+    lines = [line for text in head for line in _comment(text, "")]
+    return "\n".join([*lines, "", "/**:", "  ros__parameters:", *_tree(values, notes)]) + "\n"
+
+
+def _shared(states: list[Calibration]) -> dict[str, Any]:
+    """The settings that suit all the radars on one topic, which parameters cannot tell apart."""
+    return {
+        name: value
+        for name, value in states[0].settings().items()
+        if not any(wording.differs(name, value, getattr(state, name)) for state in states)
+        and wording.differs(name, value, PLAIN[name])
+    }
+
+
+def _tree(values: dict[str, Any], notes: dict[str, str]) -> Iterator[str]:
+    opened: list[str] = []
+    for name in sorted(values, key=lambda name: name.split(".")[:-1]):
+        *sections, key = name.split(".")
+        for depth, section in enumerate(sections):
+            if opened[: depth + 1] != sections[: depth + 1]:
+                yield f"    {'  ' * depth}{section}:"
+        opened, indent = sections, "    " + "  " * len(sections)
+        if note := notes.get(name):
+            yield from _comment(f"{note[0].upper()}{note[1:]}.", indent)
+        yield f"{indent}{key}: {yaml_value(values[name])}"
+
+
+def _comment(text: str, indent: str) -> list[str]:
+    """Names come from the recording, and must not be able to end the comment."""
+    text = "".join(c if c.isprintable() else "?" for c in text)
+    lines = textwrap.wrap(text, _WIDTH - len(indent) - 2, subsequent_indent="    ") or [""]
+    return [f"{indent}# {line}".rstrip() for line in lines]
