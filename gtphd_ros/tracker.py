@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 import os
 from collections.abc import Mapping
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gtphd_ros.arrays import Floats
+from gtphd_ros.arrays import Cells, Floats
 from gtphd_ros.config import load_config
 from gtphd_ros.errors import InputError
 from gtphd_ros.filter.recursion import Recursion
@@ -19,6 +20,7 @@ from gtphd_ros.radar.calibration.radars import Radars
 from gtphd_ros.radar.calibration.spurious import without_spurious
 from gtphd_ros.radar.calibration.state import Calibration
 from gtphd_ros.radar.look import Look
+from gtphd_ros.radar.occupancy import Occupancy
 from gtphd_ros.radar.rig import Rig
 from gtphd_ros.road.model import Road
 from gtphd_ros.road.tracks import to_tracks
@@ -53,6 +55,7 @@ class Tracker:
     def _restart(self) -> None:
         """Forget all tracks, but not how each radar is calibrated."""
         self._radars.start_over()
+        self._occupancy = Occupancy()
         self._rig = Rig(self._config)
         self._road = Road(self._config, self._rig.ground)
         self._filter = Recursion(self._config, self._road.births, self._ids)
@@ -120,6 +123,7 @@ class Tracker:
         road.face(recursion.mixture, sweep, sweep.t - last)
         scan = radar.observe(sweep, recursion.mixture)
         partitions = recursion.update(scan)
+        radar.chart(sweep, scan, self._occupancy)
         radar.learn(sweep, scan)
         road.witness(recursion.mixture, scan, partitions, radar.crowding)
         if recursion.revised == sweep.t:
@@ -145,6 +149,11 @@ class Tracker:
     def calibration(self) -> dict[str, Calibration]:
         """What each radar's returns have shown of its Doppler, mount and strength, by `radar`."""
         return self._radars.states()
+
+    def _static_map(self, corner: Floats, n: int) -> Cells:
+        """(n, n) cells from the (4, 4) pose `corner`. They fill from the first call on."""
+        x, y = corner[:2, 3] + self._rig.odometer.state[:2]
+        return self._occupancy.read(x, y, math.atan2(corner[1, 0], corner[0, 0]), n)
 
     def _reconfigure(self, config: Config) -> None:
         """Take up the parameters that are marked live."""

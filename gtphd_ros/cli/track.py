@@ -16,7 +16,7 @@ _EXTRAS = {
     "smoothed": ("FILE", "each trajectory's final estimate, as CSV"),
     "plot": ("FILE", "a picture (.png) or an animation (.gif)"),
     "report": ("FILE", "a page to play and explore, which works offline (.html)"),
-    "bag": ("OUT", "an MCAP bag of the input, the trajectories and their markers"),
+    "bag": ("OUT", "an MCAP bag of the input, the trajectories, their markers and the static map"),
 }
 
 

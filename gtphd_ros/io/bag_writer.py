@@ -12,14 +12,17 @@ from rosbags.typesys import get_types_from_msg
 from gtphd_ros import resources
 from gtphd_ros.errors import InputError
 from gtphd_ros.io.bag import Record, typestore
+from gtphd_ros.messages.grid import occupancy_grid
 from gtphd_ros.messages.markers import marker_array
 from gtphd_ros.messages.trajectories import trajectory_array
+from gtphd_ros.stream.grid import Grids
 
 if TYPE_CHECKING:
     from gtphd_ros.stream.step import Step
 
+_MAP = "/gtphd/static_map"
 _NEVER = interfaces.QosTime(sec=0, nsec=0)
-# A transform listener only hears static transforms that are offered this way.
+# Static transforms, and Nav2's maps, are heard only if they are offered this way.
 _LATCHED = interfaces.Qos(
     history=interfaces.QosHistory.KEEP_LAST,
     depth=100,
@@ -41,6 +44,7 @@ class BagWriter:
         self._writer = Writer(path, version=8, storage_plugin=StoragePlugin.MCAP)
         self._connections: dict[tuple[str, str], interfaces.Connection] = {}
         self._copied_until = 0
+        self._grids = Grids()
         self._store = typestore()
         for file in resources.folder("msg").glob("*.msg"):
             name = f"gtphd_ros/msg/{file.stem}"
@@ -68,7 +72,7 @@ class BagWriter:
         self._write(record.topic, record.msgtype, record.received, record.data)
 
     def add(self, step: Step) -> None:
-        """The trajectories and markers after a scan, on the node's topics."""
+        """The trajectories, markers and static map after a scan, on the node's topics."""
         # They play beside the copied input, whose stamps may be on another clock than the bag.
         ns = self._copied_until or step.stamp
         if not 0 <= step.stamp < 2**31 * 10**9:
@@ -79,6 +83,9 @@ class BagWriter:
         trajectories, markers = trajectory_array(*contents), marker_array(*contents)
         self._write("/gtphd/trajectories", "gtphd_ros/msg/TrajectoryArray", ns, trajectories)
         self._write("/gtphd/markers", "visualization_msgs/msg/MarkerArray", ns, markers)
+        if grid := self._grids.after(step):
+            data = occupancy_grid(step.stamp, step.frame_id, grid)
+            self._write(_MAP, "nav_msgs/msg/OccupancyGrid", ns, data)
 
     def _write(self, topic: str, msgtype: str, ns: int, data: bytes | memoryview) -> None:
         if (topic, msgtype) not in self._connections:
@@ -86,6 +93,6 @@ class BagWriter:
                 topic,
                 msgtype,
                 typestore=self._store,
-                offered_qos_profiles=[_LATCHED] if topic.endswith("tf_static") else [],
+                offered_qos_profiles=[_LATCHED] if topic.endswith(("tf_static", _MAP)) else [],
             )
         self._writer.write(self._connections[topic, msgtype], ns, data)

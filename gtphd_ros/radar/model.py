@@ -9,6 +9,7 @@ from gtphd_ros.filter.scan import Scan
 from gtphd_ros.parameters import Radar
 from gtphd_ros.radar import returns
 from gtphd_ros.radar.false_alarms import FalseAlarms
+from gtphd_ros.radar.occupancy import Occupancy
 from gtphd_ros.radar.resolution import Resolution
 from gtphd_ros.radar.static_map import StaticMap
 from gtphd_ros.radar.sweep import Sweep
@@ -32,6 +33,9 @@ class IdealRadar:
 
     def learn(self, sweep: Sweep, scan: Scan) -> None:
         """It has nothing to learn."""
+
+    def chart(self, sweep: Sweep, scan: Scan, occupancy: Occupancy) -> None:
+        """Its world has no scenery."""
 
 
 class RealRadar:
@@ -58,6 +62,10 @@ class RealRadar:
         return returns.real_scan(
             sweep, self.settings, self._ground, self._false_alarms, self._resolution, mixture
         )
+
+    def chart(self, sweep: Sweep, scan: Scan, occupancy: Occupancy) -> None:
+        """Enter what stands in its view, for a planner."""
+        occupancy.learn(sweep, scan, self._view)
 
     def learn(self, sweep: Sweep, scan: Scan) -> None:
         """Count as clutter the returns that no reported track took."""

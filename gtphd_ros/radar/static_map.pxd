@@ -1,6 +1,8 @@
+from libc.math cimport fabs
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.sym2 cimport Vec
+from gtphd_ros.filter.vectors cimport Index
 
 
 cdef class StaticMap:
@@ -11,3 +13,9 @@ cdef class StaticMap:
     cdef void add(self, Vec place, double weight, double interval) nogil
     cdef double density(self, Vec place) nogil
     cdef double crossed(self, Vec origin, Vec offset) nogil
+
+
+cdef inline Index whole(double x) nogil:
+    """The floor, without a call to the library."""
+    cdef Index near = <Index>x if fabs(x) < 1e18 else 0
+    return near - (near > x)

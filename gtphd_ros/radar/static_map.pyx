@@ -1,7 +1,7 @@
 # cython: auto_pickle=True
 """Where static returns come from: a grid over the ground that forgets."""
 
-from libc.math cimport INFINITY, exp, fabs, floor
+from libc.math cimport INFINITY, exp, floor
 
 from gtphd_ros.filter.sym2 cimport norm, times
 from gtphd_ros.filter.vectors cimport Index
@@ -61,12 +61,6 @@ cdef class StaticMap:
             i, j = whole(origin.x + ray.x * step + 0.5), whole(origin.y + ray.y * step + 0.5)
             total += self.grid[square(i, j)]
         return total / self.unit
-
-
-cdef inline Index whole(double x) nogil:
-    """The floor, without a call to the library."""
-    cdef Index near = <Index>x if fabs(x) < 1e18 else 0
-    return near - (near > x)
 
 
 cdef inline Index square(Index i, Index j) nogil:

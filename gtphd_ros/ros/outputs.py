@@ -6,12 +6,15 @@ import logging
 from collections.abc import Iterable
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import MarkerArray
 
 from gtphd_ros.errors import InputError
 from gtphd_ros.messages import consumers
+from gtphd_ros.messages.grid import occupancy_grid
 from gtphd_ros.messages.markers import marker_array
 from gtphd_ros.messages.returns import point_cloud
 from gtphd_ros.messages.trajectories import trajectory_array
@@ -19,12 +22,14 @@ from gtphd_ros.msg import TrajectoryArray
 from gtphd_ros.parameters import Config
 from gtphd_ros.ros.interfaces import message_class
 from gtphd_ros.ros.view import View
+from gtphd_ros.stream.grid import Grids
 from gtphd_ros.stream.health import Status
 from gtphd_ros.stream.step import Step
 from gtphd_ros.trajectory import Trajectory
 
 _LOG = logging.getLogger("gtphd_ros")
 _DEPTH = 100  # Scans that have waited together come out together.
+_LATEST = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # as Nav2 asks of a map
 # By the name of both the parameter and the topic: the type, and what fills it.
 _OPTIONAL = {
     "radar_tracks": ("radar_msgs/msg/RadarTracks", consumers.radar_tracks),
@@ -43,6 +48,8 @@ class Outputs:
         self._trajectories = node.create_publisher(TrajectoryArray, "~/trajectories", _DEPTH)
         self._markers = node.create_publisher(MarkerArray, "~/markers", _DEPTH)
         self._returns = node.create_publisher(PointCloud2, "~/returns", _DEPTH)
+        self._map = node.create_publisher(OccupancyGrid, "~/static_map", _LATEST)
+        self._grids = Grids()
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._view = View(node)
         self._optional = []
@@ -63,6 +70,8 @@ class Outputs:
             self._view.publish(step)
         if self._returns.get_subscription_count():
             self._returns.publish(point_cloud(step))
+        if self._map.get_subscription_count() and (grid := self._grids.after(step)):
+            self._map.publish(occupancy_grid(step.stamp, step.frame_id, grid))
 
     def clear(self) -> None:
         """Say that no track is left."""

@@ -11,12 +11,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
-from gtphd_ros.arrays import Floats
+from gtphd_ros.arrays import Cells, Floats
 from gtphd_ros.errors import InputError
 from gtphd_ros.parameters import Config
 from gtphd_ros.stream.backlog import Backlog
@@ -209,6 +210,7 @@ class Pipeline:
             radar_velocity=radar_velocity,
             mount=place.mount,
             reckoned=place.reckoned,
+            occupancy=partial(_static_map, self._tracker, self._drift),
         )
         self.health.tracked(scan.topic, step.seconds, waited + step.seconds)
         return step
@@ -248,3 +250,7 @@ class Pipeline:
     def _restart(self, cause: str) -> None:
         self.health.announce(f"{cause}: tracks start again")
         self.reset()
+
+
+def _static_map(tracker: Tracker, drift: Drift | None, corner: Floats, n: int) -> Cells:
+    return tracker._static_map(drift.inward(corner, None)[0] if drift else corner, n)

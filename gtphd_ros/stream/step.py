@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from gtphd_ros.arrays import Floats
+from gtphd_ros.arrays import Cells, Floats
 from gtphd_ros.radar.ego import fold
 from gtphd_ros.stream.cloud import Returns
 from gtphd_ros.trajectory import Tracks
@@ -49,6 +50,7 @@ class Step:
     radar_velocity: Floats  # (3,)
     mount: Floats | None = None  # (4, 4) from the radar's frame to the vehicle's, if known
     reckoned: bool = False  # odometry has stopped, and the pose comes from Doppler
+    occupancy: Callable[[Floats, int], Cells] | None = None  # the static map, until the next step
 
     @cached_property
     def points(self) -> Floats:

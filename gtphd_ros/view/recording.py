@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gtphd_ros.arrays import Floats
+from gtphd_ros.stream.grid import Grids
+from gtphd_ros.view.maps import Maps
 
 if TYPE_CHECKING:
     from gtphd_ros.stream.step import Step
@@ -55,6 +57,7 @@ class Recording:
     def __init__(self) -> None:
         self.frames: list[Frame] = []
         self.lives: dict[int, Life] = {}  # from every scan, so that no brief track is left out
+        self.maps, self._grids = Maps(), Grids()
         self._frame_id = ""
         self.scans = 0
         self.returns = 0
@@ -77,6 +80,12 @@ class Recording:
         self._frame_id = step.frame_id
         self.frames[-1].slowest = max(self.frames[-1].slowest, step.seconds)
         self._step_times[round(_BINS * math.log(max(step.seconds, 1e-9)))] += 1
+        if grid := self._grids.after(step):
+            self.maps.add(self._round, grid)
+
+    def frame_of(self, round_: int) -> int:
+        """The index of the first frame that is no earlier than a round of the radars."""
+        return -(-round_ // self._stride)
 
     def add_scan(
         self,

@@ -67,6 +67,7 @@ def test_the_bag_holds_the_input_and_can_be_tracked_again(source, bag):
             "sensor_msgs/msg/PointCloud2": 40,
             "gtphd_ros/msg/TrajectoryArray": 40,
             "visualization_msgs/msg/MarkerArray": 40,
+            "nav_msgs/msg/OccupancyGrid": 19,
         }
     assert gtphd("track", bag, "-o", "second.csv") == 0
     first, second = read_tracks("first.csv"), read_tracks("second.csv")

@@ -67,7 +67,9 @@ def test_step_times_count_every_step_even_where_frames_are_dropped(monkeypatch):
     for i, cost in enumerate(seconds):
         tracks = SimpleNamespace(t=0.1 * i, id=[1], state=np.ones((1, 4)), extent=np.ones((1, 3)))
         scan = {"points": NO_POINTS, "doppler": None, "pose": pose(0), "topic": ""}
-        recording.add(SimpleNamespace(tracks=tracks, seconds=cost, frame_id="odom", **scan))
+        recording.add(
+            SimpleNamespace(tracks=tracks, seconds=cost, frame_id="odom", occupancy=None, **scan)
+        )
     for quantile in (0.5, 0.99):
         assert recording.step_time(quantile) == pytest.approx(np.quantile(seconds, quantile), 0.01)
     assert max(frame.slowest for frame in recording.frames) == seconds.max()

@@ -9,9 +9,12 @@ from PIL import Image
 
 from gtphd_ros.colours import colour
 from gtphd_ros.config import load_config
+from gtphd_ros.sim.scene import Scene
+from gtphd_ros.sim.world import CAR, RoadUser, Route
 from gtphd_ros.view.recording import Recording
 from gtphd_ros.view.report import write_report
 from support.browser import Browser
+from support.grids import scene_steps
 from support.recordings import drive, pixels_of
 
 ROWS = "#tracks tbody tr"
@@ -179,6 +182,16 @@ def test_a_track_too_brief_for_any_frame_is_still_listed_and_found(show):
     page.click(f"{ROWS}:nth-child(3)")
     assert page.texts(f"{ROWS}[aria-current] td") == ["7", "6.0", "0.0", "5.0", "point"]
     assert seconds(page) == pytest.approx(6, abs=0.11)
+
+
+def test_a_car_is_on_the_static_map_only_while_it_is_parked(show):
+    recording, occupied = Recording(), np.array([0x8A, 0x6A, 0x3C]) / 255
+    for step in scene_steps(Scene(10, [RoadUser(CAR, Route(25, 0, {0: 0, 4: 0, 6: 6}))])):
+        recording.add(step)
+    page = show(recording)
+    for share, is_shown in ((0.03, False), (0.35, True), (0.97, False)):
+        page.click("#scrub", across=share)
+        assert (len(drawn(page, occupied)) > 20) == is_shown
 
 
 def test_names_stay_text(show):

@@ -19,6 +19,7 @@ from gtphd_ros.arrays import Floats
 from gtphd_ros.colours import colour
 from gtphd_ros.config import describe, flatten
 from gtphd_ros.parameters import Config
+from gtphd_ros.radar.occupancy import RESOLUTION
 from gtphd_ros.view.recording import Recording
 from gtphd_ros.view.survey import FOLLOWED, Survey
 
@@ -91,6 +92,11 @@ def _data(recording: Recording, survey: Survey) -> dict[str, Any]:
         "lives": lives,
         "colours": {id_: "#" + bytes(round(255 * c) for c in colour(id_)).hex() for id_ in ids},
         "scenery": survey.scenery().round(2).tolist(),
+        "maps": [
+            {"from": recording.frame_of(round_), "cells": _pack_returns(occupied)}
+            for round_, occupied in recording.maps.kept
+        ],
+        "resolution": RESOLUTION,
         "jumps": survey.jumps.tolist(),
         "drives": survey.drives,
         "follow": survey.is_long_drive(),

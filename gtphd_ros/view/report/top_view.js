@@ -15,6 +15,7 @@ class TopView {
     this.context = freshContext(this.camera.canvas);
     this.drawGrid(step);
     this.drawScenery();
+    this.drawMap(index);
     this.drawDots(unpackReturns(frame.static), shade("static"));
     this.drawDots(unpackReturns(frame.moving), shade("moving"));
     if (selected) this.drawWholePath(selected);
@@ -77,6 +78,20 @@ class TopView {
       context.fillRect(left - size / 2, top - size / 2, size, size);
     }
     context.globalAlpha = 1;
+  }
+
+  /** The cells that a planner would have been told are occupied. */
+  drawMap(index) {
+    const { camera, context, run } = this;
+    const map = run.maps.findLast(({ from }) => from <= index);
+    const size = Math.max(run.resolution * camera.scale, 2);
+    context.beginPath();
+    for (const cell of map ? unpackReturns(map.cells) : []) {
+      const [left, top] = camera.toScreen(...cell);
+      context.rect(left - size / 2, top - size / 2, size, size);
+    }
+    context.fillStyle = shade("occupied");
+    context.fill();
   }
 
   drawDots(points, colour) {

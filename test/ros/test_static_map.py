@@ -1,0 +1,42 @@
+"""The static map from the running node, subscribed to as Nav2's static layer does."""
+
+import numpy as np
+from nav_msgs.msg import OccupancyGrid
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+from gtphd_ros.sim.scene import Scene
+from gtphd_ros.sim.world import CAR, RoadUser, Route
+from gtphd_ros.stream.grid import Grid
+from support.grids import at, gap, occupied
+from support.live import RADAR, messages, running
+
+SCENE = Scene(
+    4,
+    [RoadUser(CAR, Route(40 - 6j)), RoadUser(CAR, Route(25 - 14j, np.pi / 2, 7))],
+    vehicle=Route(1 + 2j, 0, 2),
+)
+AS_NAV2 = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+def as_grid(message):
+    info = message.info
+    assert (message.header.frame_id, info.resolution) == ("odom", 0.5)
+    assert info.origin.orientation.w == 1
+    cells = np.reshape(message.data, (info.height, info.width))
+    return Grid((info.origin.position.x, info.origin.position.y), cells)
+
+
+def test_a_planner_gets_the_parked_car_and_not_the_one_that_crosses():
+    items, heard = messages(SCENE), []
+    clouds = [message for topic, message in items if topic == RADAR]
+    with running({"source_timeout": 60}) as live:
+        subscription = live.harness.node.create_subscription(
+            OccupancyGrid, "/gtphd/static_map", heard.append, AS_NAV2
+        )
+        live.wait(subscription.get_publisher_count)
+        live.send(items)
+        live.wait(lambda: heard and heard[-1].header.stamp == clouds[-3].header.stamp)
+    grid = as_grid(heard[-1])
+    assert gap(grid, 40 - CAR.length / 2 - 6j) < 0.6
+    assert abs(occupied(grid) - (40 - 6j)).max() < 3.5
+    assert (at(grid, 25), at(grid, -10)) == (0, -1)
