@@ -52,6 +52,17 @@ MENDED = {
     "over ground": (street(12, over_ground), {"doppler_relative_to": "ground"}),
     "wrapped scenery": (street(8, wrapped(3)), {"doppler_limit": 3}),
     "wrapped traffic": (oncoming(13, wrapped(19)), {"doppler_limit": 19}),
+    "wrapped at the edge of a side view": (
+        World(
+            [],
+            posts(near=3, far=40, count=900),
+            Path(speed=([0, 2], [11, 15.3])),
+            seconds=6,
+            facing=math.pi / 2,
+            faults=(wrapped(12),),
+        ),
+        {"doppler_limit": 12},
+    ),
     "wrap and sign, no odometry": (
         street(12, wrapped(5), scaled(-1), tf=False),
         {"doppler_limit": 5, "flip_doppler": True},
@@ -83,13 +94,16 @@ def test_what_was_learnt_makes_the_next_start_right(run, name):
 
 
 def test_the_tracks_that_an_error_made_are_dropped_with_it():
-    world, tracker, most = street(10, scaled(3.6)), Tracker(), 0
+    def flip_after_two_seconds(scan, _):
+        scan.doppler *= -1 if scan.t > 2 else 1
+
+    world, tracker, before = street(10, flip_after_two_seconds, seconds=12), Tracker(), set()
     for scan in world.scans():
-        count = len(tracker.update(**world.arguments(scan)))
-        if tracker.calibration[""].settings():
+        ids = set(tracker.update(**world.arguments(scan)).id)
+        if tracker.calibration[""].flip_doppler:
             break
-        most = max(most, count)
-    assert most > 2 >= count
+        before = ids
+    assert len(before) > 4 and not ids & before
 
 
 @pytest.mark.parametrize(

@@ -81,7 +81,7 @@ class Inquiry:
         elif abs(odometry) > _DRIVING:
             if now.t >= self._at_bends.due and not self.is_mirrored:
                 self._hear_bend(past)
-            if now.t >= self._at_scenery.due:
+            if not self._hear_beyond(now, odometry) and now.t >= self._at_scenery.due:
                 self._hear_scenery(past, odometry)
         if now.t >= self._at_movers.due:
             self.step = self.step or (step_of(now.field) if len(self._peaks) < 100 else 0.0)
@@ -120,6 +120,26 @@ class Inquiry:
                 self.askew.add(self.yaw.value + cmath.phase(expected / motion.shift))
             return self._hear_motion(past, motion)
         return self._at_scenery.hurry(now.t)
+
+    def _hear_beyond(self, now: Glance, odometry: complex) -> bool:
+        """Whether scenery is faster than the field has ever been, and shows at its other end.
+
+        A radar that looks sideways sees so little of that that a sample would miss it.
+        """
+        encoding, velocity = self.encoding, odometry * cmath.rect(1, -self.yaw.value)
+        reached = max(self._peaks) / abs(encoding.scale)
+        if abs(velocity) < reached or encoding.over_ground or encoding.limit or not self.borne_out:
+            return False
+        rates = now.scenery_rates(velocity)
+        beyond = (abs(rates) > reached).nonzero()[0]
+        misfit = encoding._replace(limit=reached).misfit(now.field, rates, rates)[beyond]
+        crossed = np.count_nonzero(abs(misfit) < 4 * self.noise + 0.03 * abs(velocity))
+        if crossed < max(2, len(beyond) / 2):
+            return False
+        rows = np.union1d(thinned(beyond, 10), thinned(now.voters, 30))
+        witnesses = at_rest(now, rows, velocity, self.noise, exact=True)
+        self._weigh(self._scenery, self._at_scenery, now.t, witnesses, False)
+        return True
 
     def _hear_passing(self, past: Sequence[Glance]) -> None:
         """With no odometry, the scenery's own passing tells how the radar moves."""
