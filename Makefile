@@ -2,7 +2,7 @@
 # make replay BAG=... [CONFIG=...]   the same for your bag, into out/replay/
 # make test                          ruff, mypy and all tests
 # make bench [DATA=folder]           speed, beside other trackers
-# make latency                       the running node's latency at 5,000 points
+# make latency [BESIDE=checkout]     the running node's latency, memory and start-up
 # make accuracy DATA=folder          scores on real drives, beside the classic tracker
 # make test-oldest                   the tests without ROS, on Humble's library versions
 #

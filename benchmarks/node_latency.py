@@ -12,11 +12,12 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in the node; idle threads would c
 import subprocess
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from itertools import cycle
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from rclpy.serialization import serialize_message
@@ -38,10 +39,17 @@ from gtphd_ros.stream.transforms import stamp_of
 
 SECONDS = 20
 IDLE_SECONDS = 10
+LOST = 1.0  # s without an answer, after which the next cloud is sent
 QUIET: Any = subprocess.DEVNULL
 WARM_UP = 100  # scans, while the tracks are born and their histories fill
 
 Wire = tuple[int, bytes]  # a cloud's stamp, and the cloud serialized
+
+
+class Load(NamedTuple):
+    latencies: Floats  # s, of each scan after the warm-up
+    cpu: float  # s for each scan, in all of the node's threads
+    memory: float  # MB resident, at most
 
 
 def make_clouds(cars: int, seconds: float) -> list[Any]:
@@ -80,28 +88,41 @@ def stamp_in(data: bytes) -> int:
     return sec * 10**9 + nanosec
 
 
-def feed(harness: Harness, clouds: list[Wire]) -> dict[int, float]:
+def feed(
+    harness: Harness, clouds: Iterable[Wire], ready: Callable[[], bool] = lambda: True
+) -> dict[int, float]:
     """Send `clouds` during any wait. The result grows by the time at which each stamp left."""
     publisher = harness.node.create_publisher(PointCloud2, "/radar", 10)
+    waiting = iter(clouds)
     sent: dict[int, float] = {}
 
     def send() -> None:
-        if len(sent) < len(clouds):
-            stamp, data = clouds[len(sent)]
-            sent[stamp] = time.perf_counter()
-            publisher.publish(data)
+        if ready() and (cloud := next(waiting, None)):
+            sent[cloud[0]] = time.perf_counter()
+            publisher.publish(cloud[1])
 
     # Just off 20 Hz, so that the clouds meet every phase of the node's timers.
     harness.node.create_timer(0.0503, send)
     return sent
 
 
-def under_load(node: list[str], clouds: list[Wire], with_markers: bool) -> tuple[Floats, float]:
-    """The latency in s of each scan that was answered, and the most resident memory in MB."""
+def cpu_seconds(harness: Harness) -> float:
+    threads = Path(f"/proc/{harness.process.pid}/task").glob("*/schedstat")
+    return sum(int(thread.read_text().split()[0]) for thread in threads) / 1e9
+
+
+def under_load(node: list[str], clouds: list[Wire], with_markers: bool) -> Load:
     answered: dict[int, float] = {}
 
     def hear(data: bytes) -> None:
         answered.setdefault(stamp_in(data), time.perf_counter())
+
+    def ready() -> bool:
+        """A node that cannot keep up gets fewer clouds, or only its queue would be measured."""
+        if not answered:
+            return True
+        stamp, left = next(reversed(sent.items()))
+        return stamp in answered or time.perf_counter() > left + LOST
 
     with start([*node, "--ros-args", "-p", "input.topics:=/radar"], QUIET) as harness:
         subscribe = harness.node.create_subscription
@@ -109,28 +130,25 @@ def under_load(node: list[str], clouds: list[Wire], with_markers: bool) -> tuple
         if with_markers:
             subscribe(MarkerArray, "/gtphd/markers", lambda _: None, 5, raw=True)
         harness.connect()
-        sent = feed(harness, clouds)
-        harness.wait(lambda: len(sent) == len(clouds))
-        pause(harness, 1)
+        sent = feed(harness, clouds, ready)
+        harness.wait(lambda: len(sent) > WARM_UP)
+        before = cpu_seconds(harness)
+        harness.wait(lambda: len(sent) == len(clouds) and ready())
+        cpu = (cpu_seconds(harness) - before) / (len(clouds) - WARM_UP)
         status = Path(f"/proc/{harness.process.pid}/status").read_text()
     timed = [stamp for stamp in list(sent)[WARM_UP:] if stamp in answered]
     peak = int(status.split("VmHWM:")[1].split()[0]) / 1024
-    return np.array([answered[stamp] - sent[stamp] for stamp in timed]), peak
+    return Load(np.array([answered[stamp] - sent[stamp] for stamp in timed]), cpu, peak)
 
 
 def idle_share(node: list[str]) -> float:
     """The share of one core that the node takes with no input."""
     with start(node, QUIET) as harness:
-
-        def used() -> float:
-            threads = Path(f"/proc/{harness.process.pid}/task").glob("*/schedstat")
-            return sum(int(thread.read_text().split()[0]) for thread in threads) / 1e9
-
         harness.connect()
         pause(harness, 1)
-        before = used()
+        before = cpu_seconds(harness)
         pause(harness, IDLE_SECONDS)
-        return (used() - before) / IDLE_SECONDS
+        return (cpu_seconds(harness) - before) / IDLE_SECONDS
 
 
 def first_start(node: list[str], clouds: list[Wire]) -> float:
@@ -146,8 +164,8 @@ def first_start(node: list[str], clouds: list[Wire]) -> float:
         with start(fresh, QUIET) as harness:
             began = time.perf_counter()
             harness.node.create_subscription(TrajectoryArray, "/gtphd/trajectories", hear, 1)
-            feed(harness, clouds)
-            harness.wait(lambda: heard)
+            feed(harness, cycle(clouds))
+            harness.wait(lambda: heard, timeout=600)
     return heard[0] - began
 
 
@@ -179,14 +197,15 @@ def main() -> None:
     for name, seconds in costs(clouds).items():
         show(name, 1000 * np.percentile(seconds, [50, 99]))
 
-    large, small = serialized(clouds), serialized(make_clouds(10, 60))
+    large, small = serialized(clouds), serialized(make_clouds(10, SECONDS))
     print(f"\n{'The node':44}" + "".join(f"{name:>10}" for name in commands))
     for label, with_markers in (("latency", False), ("latency with markers", True)):
         runs = [under_load(node, large, with_markers) for node in commands.values()]
-        show(f"{label}, median (ms)", (1000 * np.median(times) for times, _ in runs))
-        show(f"{label}, 99% (ms)", (1000 * np.percentile(times, 99) for times, _ in runs))
-        show(f"scans answered, of {len(large) - WARM_UP}", (len(times) for times, _ in runs))
-    show("resident memory at its peak (MB)", (peak for _, peak in runs))
+        show(f"{label}, median (ms)", (1000 * np.median(run.latencies) for run in runs))
+        show(f"{label}, 99% (ms)", (1000 * np.percentile(run.latencies, 99) for run in runs))
+        show(f"scans answered, of {len(large) - WARM_UP}", (len(run.latencies) for run in runs))
+        show("CPU for a scan (ms)", (1000 * run.cpu for run in runs))
+    show("resident memory at its peak (MB)", (run.memory for run in runs))
     show("CPU with no input (%)", (100 * idle_share(node) for node in commands.values()))
     show("start to first trajectory (s)", (first_start(n, small) for n in commands.values()))
 
