@@ -8,7 +8,7 @@ import os
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,26 +16,26 @@ from gtphd_ros.cli.console import count, explain, progress, release, say
 from gtphd_ros.cli.job import Job, Summary, run_job
 from gtphd_ros.config import flatten
 from gtphd_ros.io.output import atomic
-from gtphd_ros.io.reading import Reading
 from gtphd_ros.parallel import run_all
-from gtphd_ros.parameters import Config
 
 # In the output folder, this holds a receipt for each recording: what was made, and from what.
 _RECEIPTS = ".gtphd"
 _ENDINGS = (".zstd", ".active", ".mcap", ".db3", ".bag", ".csv", ".tsv", ".txt")
 
 
-def plan(
-    inputs: Sequence[Path], folder: Path, config: Config, reading: Reading, extras: dict[str, Path]
-) -> list[Job]:
-    """A job for each input. One called drive gets drive.csv and, from --plot a.png, drive.a.png."""
+def plan(inputs: Sequence[Path], folder: Path, model: Job) -> list[Job]:
+    """A job like `model` for each input.
+
+    One called drive gets drive.csv and, from --plot a.png, drive.a.png.
+    """
     # Absolute, for workers that start in another folder.
     sources = list(dict.fromkeys(Path(os.path.normpath(path.absolute())) for path in inputs))
     folder = folder.absolute()
     jobs = []
     for source, name in _names(sources, folder).items():
-        outputs = {kind: folder / f"{name}.{path.name}" for kind, path in extras.items()}
-        jobs.append(Job(source, config, reading, {"tracks": folder / f"{name}.csv", **outputs}))
+        outputs = {kind: folder / f"{name}.{path.name}" for kind, path in model.outputs.items()}
+        outputs = {"tracks": folder / f"{name}.csv", **outputs}
+        jobs.append(replace(model, source=source, outputs=outputs))
     return jobs
 
 
@@ -86,6 +86,7 @@ def _receipt(job: Job, read: dict[str, list[int]]) -> dict[str, Any]:
         "release": release(),
         "config": json.loads(json.dumps(flatten(job.config))),
         "reading": json.loads(json.dumps(asdict(job.reading))),
+        "classes": job.classes,
         "wrote": {kind: _files(path) for kind, path in job.outputs.items()},
     }
 

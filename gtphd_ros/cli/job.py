@@ -34,6 +34,7 @@ class Job:
     config: Config
     reading: Reading
     outputs: dict[str, Path]  # those asked for, of: tracks, smoothed, plot, report, bag
+    classes: bool = False  # whether the tracks get their further columns
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def run_job(job: Job, show_progress: bool = False) -> Summary:
 
         listeners: list[Listener] = [tally.add]
         if "tracks" in drafts:
-            listeners.append(stack.enter_context(_tracks(drafts["tracks"])))
+            listeners.append(stack.enter_context(_tracks(drafts["tracks"], job.classes)))
         if "smoothed" in drafts:
             listeners.append(stack.enter_context(_smoothed(drafts["smoothed"], config)))
         if "plot" in drafts or "report" in drafts:
@@ -83,9 +84,9 @@ def run_job(job: Job, show_progress: bool = False) -> Summary:
 
 
 @contextmanager
-def _tracks(path: Path) -> Iterator[Listener]:
+def _tracks(path: Path, classes: bool) -> Iterator[Listener]:
     with path.open("w", encoding="utf-8", newline="") as file:
-        writer = TrackWriter(file)
+        writer = TrackWriter(file, classes)
         yield lambda step: writer.add(step.tracks)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from gtphd_ros.cli import options
@@ -24,6 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", metavar="FILE|FOLDER", help="the tracks as CSV; a folder for many inputs"
     )
+    parser.add_argument(
+        "--classes", action="store_true", help="add each track's turn rate and class to that CSV"
+    )
     options.add_input_arguments(parser, many=True)
     for name, (metavar, meaning) in _EXTRAS.items():
         parser.add_argument(f"--{name}", type=Path, metavar=metavar, help=f"also write {meaning}")
@@ -38,20 +42,23 @@ def run(args: argparse.Namespace) -> int:
 
         check_plot_name(args.plot)
     inputs = [*args.inputs, config_path(args.config)]
+    job = Job(args.inputs[0], config, reading, outputs, args.classes)
     if _is_batch(args):
         from gtphd_ros.cli import batch
 
         check_outputs([args.output], [path for path in args.inputs if path.is_dir()])
-        jobs = batch.plan(args.inputs, Path(args.output), config, reading, outputs)
-        check_outputs([path for job in jobs for path in job.outputs.values()], inputs)
+        jobs = batch.plan(args.inputs, Path(args.output), job)
+        check_outputs([path for each in jobs for path in each.outputs.values()], inputs)
         return batch.run(jobs, args.jobs, args.cluster)
 
     if args.output:
         outputs = {"tracks": Path(args.output), **outputs}
+    elif args.classes:
+        raise InputError("--classes adds columns to the tracks: add -o tracks.csv")
     if not outputs:
         raise InputError("nothing to write: add -o tracks.csv")
     check_outputs(outputs.values(), inputs)
-    summary = run_job(Job(args.inputs[0], config, reading, outputs), show_progress=True)
+    summary = run_job(replace(job, outputs=outputs), show_progress=True)
     for line in summary.lines:
         say(line)
     say(f"wrote {', '.join(map(str, outputs.values()))}")

@@ -15,12 +15,18 @@ from numpy.typing import ArrayLike
 
 from gtphd_ros.arrays import Floats
 from gtphd_ros.stream.step import Step
-from gtphd_ros.trajectory import Trajectory
+from gtphd_ros.trajectory import CLASSES, Trajectory
 
 _RUN = os.urandom(8)  # half of each UUID, so that they differ between nodes and restarts
 _UNKNOWN = 100.0  # the variance of what is not estimated, where 0 would claim certainty
 _LEAST_SIZE = 0.5  # m, which stands for the height and for a point: consumers need a volume
 _STANDING = 0.5  # m/s, below which the direction of travel says little
+_TURN_VARIANCE = 0.1**2  # (rad/s)², a usual error, as the tracker reports none
+# Autoware's ObjectClassification. It has no class for any two-wheeler, or for any large vehicle.
+_LABELS = {"pedestrian": 7, "two-wheeler": 6, "car": 1, "large vehicle": 2}
+_MOTORCYCLE = 5
+_PEDALLING = 12.5  # m/s, the limit of the fastest electric bicycles
+_VENDORS = 32000  # RadarTrack's first free class, to which Autoware adds its labels
 
 
 def radar_tracks(message: Any, step: Step, tracks: Iterable[Trajectory]) -> None:
@@ -38,7 +44,12 @@ def radar_tracks(message: Any, step: Step, tracks: Iterable[Trajectory]) -> None
         # With no field for an orientation, the size is the ellipsoid's reach along each axis.
         diameters = to_radar @ _turn(track.yaw) * _size(track)
         _set(item.size, np.linalg.norm(diameters, axis=1))
-        item.classification = RadarTrack.STATIC if _stands(velocity) else RadarTrack.DYNAMIC
+        # With no field for a turn rate either, the acceleration is that of the turn.
+        _set(item.acceleration, to_radar @ (-velocity[1], velocity[0], 0) * track.turn_rate)
+        if track.class_name:
+            item.classification = _VENDORS + _label(track.class_name, velocity)
+        else:
+            item.classification = RadarTrack.STATIC if _stands(velocity) else RadarTrack.DYNAMIC
         for field, planar in (
             (item.position_covariance, track.covariance[:2, :2]),
             (item.velocity_covariance, track.covariance[2:, 2:]),
@@ -49,16 +60,18 @@ def radar_tracks(message: Any, step: Step, tracks: Iterable[Trajectory]) -> None
 
 
 def detections(message: Any, step: Step, tracks: Iterable[Trajectory]) -> None:
-    """vision_msgs/Detection3DArray, in the tracking frame. It has no place for a velocity."""
-    from vision_msgs.msg import Detection3D, ObjectHypothesisWithPose
+    """vision_msgs/Detection3DArray, in the tracking frame. It has no place for motion."""
+    from geometry_msgs.msg import PoseWithCovariance
+    from vision_msgs.msg import Detection3D, ObjectHypothesis, ObjectHypothesisWithPose
 
     _stamp(message.header, step.stamp, step.frame_id)
     for track in tracks:
-        result = ObjectHypothesisWithPose()
-        result.hypothesis.class_id, result.hypothesis.score = track.kind, track.existence
-        _set_pose(result.pose, step, track)
-        item = Detection3D(header=message.header, results=[result], id=str(track.id))
-        item.bbox.center = result.pose.pose
+        item, pose = Detection3D(header=message.header, id=str(track.id)), PoseWithCovariance()
+        _set_pose(pose, step, track)
+        for name, probability in _classes(track) or [(track.kind, 1.0)]:
+            hypothesis = ObjectHypothesis(class_id=name, score=track.existence * probability)
+            item.results.append(ObjectHypothesisWithPose(hypothesis=hypothesis, pose=pose))
+        item.bbox.center = pose.pose
         _set(item.bbox.size, _size(track))
         message.detections.append(item)
 
@@ -70,7 +83,14 @@ def tracked_objects(message: Any, step: Step, tracks: Iterable[Trajectory]) -> N
     _stamp(message.header, step.stamp, step.frame_id)
     unknown = ObjectClassification(label=ObjectClassification.UNKNOWN, probability=1.0)
     for track in tracks:
-        item = TrackedObject(existence_probability=track.existence, classification=[unknown])
+        item, velocity = (
+            TrackedObject(existence_probability=track.existence),
+            _over_ground(step, track),
+        )
+        item.classification = [
+            ObjectClassification(label=_label(name, velocity), probability=probability)
+            for name, probability in _classes(track)
+        ] or [unknown]
         item.object_id.uuid = _uuid(track)
         item.shape.type = Shape.BOUNDING_BOX if track.kind == "extended" else Shape.CYLINDER
         _set(item.shape.dimensions, _size(track))
@@ -84,6 +104,8 @@ def _set_kinematics(kinematics: Any, step: Step, track: Trajectory) -> None:
     twist, velocity = kinematics.twist_with_covariance, _over_ground(step, track)
     _set(twist.twist.linear, (*to_object @ velocity, 0))
     twist.covariance = _covariance(to_object @ track.covariance[2:, 2:] @ to_object.T, 6).ravel()
+    if track.class_name:
+        twist.twist.angular.z, twist.covariance[-1] = track.turn_rate, _TURN_VARIANCE
     kinematics.acceleration_with_covariance.covariance = _UNKNOWN * np.eye(6).ravel()
     kinematics.is_stationary = _stands(velocity)
     if not kinematics.is_stationary:
@@ -97,6 +119,16 @@ def _set_pose(pose: Any, step: Step, track: Trajectory) -> None:
     _set(pose.pose.position, (*track.position, step.pose[2, 3]))
     pose.pose.orientation.z, pose.pose.orientation.w = sin(track.yaw / 2), cos(track.yaw / 2)
     pose.covariance = _covariance(track.covariance[:2, :2], 6).ravel()
+
+
+def _classes(track: Trajectory) -> list[tuple[str, float]]:
+    """Each possible class and its probability, the likeliest first."""
+    classes = zip(CLASSES, track.class_probabilities.tolist(), strict=True)
+    return sorted((each for each in classes if each[1]), key=lambda each: -each[1])
+
+
+def _label(name: str, velocity: Floats) -> int:
+    return _MOTORCYCLE if name == "two-wheeler" and hypot(*velocity) > _PEDALLING else _LABELS[name]
 
 
 def _covariance(planar: Floats, size: int) -> Floats:

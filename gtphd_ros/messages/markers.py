@@ -6,7 +6,7 @@ All tracks share one marker for each kind of shape, so that a viewer stays quick
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from math import ceil, hypot
+from math import ceil, degrees, hypot
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +25,7 @@ _CIRCLE = np.exp(2j * np.pi * np.arange(21) / 20).repeat(2)[1:-1]  # both ends o
 _ARROW_SECONDS = 1.0  # an arrow ends where its target will be by then
 _BARB = 0.6  # m at most
 _TRAIL_STATES = 16  # at most
+_TURNING = 0.15  # rad/s, below which a label would show mostly noise
 
 
 class _Marker(NamedTuple):
@@ -111,6 +112,9 @@ def _trail(track: Trajectory) -> Places:
 
 def _label(track: Trajectory) -> _Marker:
     x, y = track.position.tolist()
+    words = [f"#{track.id}", track.class_name, f"{hypot(*track.velocity.tolist()):.1f} m/s"]
+    if abs(track.turn_rate) > _TURNING:
+        words.append(f"{degrees(track.turn_rate):+.0f} deg/s")
     return _Marker(
         "labels",
         id=track.id % 2**31,
@@ -118,5 +122,5 @@ def _label(track: Trajectory) -> _Marker:
         position=(x, y + track.width / 2 + 3.0, 1.5),
         scale=(0.3, 0, 0.9),  # width of a space, unused, height
         rgb=colour(track.id),
-        text=f"#{track.id} {hypot(*track.velocity.tolist()):.1f} m/s",
+        text=" ".join(filter(None, words)),
     )

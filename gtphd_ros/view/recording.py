@@ -16,6 +16,7 @@ from gtphd_ros.view.maps import Maps
 if TYPE_CHECKING:
     from gtphd_ros.stream.step import Step
 
+_COLUMNS = 10
 _MAX_FRAMES = 3000
 _MAX_RETURNS = 1_200_000
 _MAX_ROWS = 250_000
@@ -32,7 +33,7 @@ class Frame:
     t: float = 0.0
     static: Floats = field(default_factory=lambda: np.empty((0, 2)))  # all, if there is no Doppler
     moving: Floats = field(default_factory=lambda: np.empty((0, 2)))
-    tracks: Floats = field(default_factory=lambda: np.empty((0, 8)))  # as `add_scan` takes them
+    tracks: Floats = field(default_factory=lambda: np.empty((0, _COLUMNS)))  # as in `add_scan`
     radar: tuple[float, float, float] = (0.0, 0.0, 0.0)  # x, y and yaw of the first radar
     slowest: float = 0.0  # s, the longest step from this frame to the next
 
@@ -75,7 +76,9 @@ class Recording:
     def add(self, step: Step) -> None:
         """Takes in one step of the pipeline."""
         tracks = step.tracks
-        rows = np.column_stack([tracks.id, tracks.state, tracks.extent])
+        chances = tracks.class_probabilities
+        classes = (1 + chances.argmax(axis=1)) * chances.any(axis=1)
+        rows = np.column_stack([tracks.id, tracks.state, tracks.extent, tracks.turn_rate, classes])
         self.add_scan(tracks.t, step.points, rows, step.doppler, step.pose, step.topic)
         self._frame_id = step.frame_id
         self.frames[-1].slowest = max(self.frames[-1].slowest, step.seconds)
@@ -99,8 +102,10 @@ class Recording:
         """Takes in a scan and the tracks after it, all in the tracking frame.
 
         points: (n, 2|3). rows: (m, 8) id, x, y, vx, vy, length, width, yaw; a point has length 0.
+        The turn rate and the class may follow, which counts from 1 in `CLASSES`, with 0 for none.
         doppler: (n,) with own motion removed. pose: (4, 4) of the radar.
         """
+        rows = np.hstack([rows, np.zeros((len(rows), _COLUMNS - rows.shape[1]))])
         self.start, self.end = self.start if self.scans else t, t
         self.scans += 1
         self.returns += len(points)

@@ -38,7 +38,7 @@ class Survey:
         self.frames = recording.frames or [Frame()]
         self.times = np.array([frame.t for frame in self.frames]) - recording.start  # (f,)
         self.clock = _playing_clock(self.times)  # (f,)
-        self.rows = np.vstack([frame.tracks for frame in self.frames])  # (m, 8)
+        self.rows = np.vstack([frame.tracks for frame in self.frames])  # (m, 10)
         counts = [len(frame.tracks) for frame in self.frames]
         self.row_frame = np.repeat(np.arange(len(counts)), counts)  # (m,)
         self.paths = _rows_by_id(self.rows[:, 0].astype(np.int64))

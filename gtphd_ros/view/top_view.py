@@ -119,7 +119,7 @@ class TopView:
 
     def _arrows(self, rows: Floats) -> None:
         arrows = []
-        for _, x, y, vx, vy, length, _, _ in rows:
+        for _, x, y, vx, vy, length in rows[:, :6]:
             ahead = np.exp(1j * np.arctan2(vy, vx))
             start, travel = complex(x, y) + ahead * length / 2, _ARROW * complex(vx, vy)
             tip, barb = start + travel, ahead * min(4 * self._point, abs(travel) / 2)
@@ -158,7 +158,7 @@ def _colours(rows: Floats) -> Floats:
 
 
 def _outline(row: Floats) -> Floats:
-    _, x, y, _, _, length, width, yaw = row
+    _, x, y, _, _, length, width, yaw = row[:8]
     ellipse = (_CIRCLE.real * length + 1j * _CIRCLE.imag * width) / 2
     return _xy(complex(x, y) + ellipse * np.exp(1j * yaw))
 

@@ -53,6 +53,21 @@ def test_smoothing_starts_earlier_and_comes_closer():
     assert error(final) < error(now)
 
 
+@pytest.mark.parametrize(("config", "name"), [("default", "car"), ("paper", "")])
+def test_classes_come_after_the_usual_columns_and_only_if_asked_for(config, name):
+    assert gtphd("track", "cars.csv", "-o", "plain.csv", "--config", config) == 0
+    assert gtphd("track", "cars.csv", "-o", "more.csv", "--config", config, "--classes") == 0
+    plain, more = (
+        [line.split(",") for line in Path(file).read_text().splitlines()]
+        for file in ("plain.csv", "more.csv")
+    )
+    assert [row[:11] for row in more] == plain
+    last = dict(zip(more[0], more[-1], strict=True))
+    assert last["class"] == name and abs(float(last["turn_rate"])) < 0.2
+    chances = [float(last[f"p_{n}"]) for n in ("car", "pedestrian", "two_wheeler", "large_vehicle")]
+    assert chances[0] == max(chances) and sum(chances) == pytest.approx(float(bool(name)), abs=0.01)
+
+
 def test_plot_and_report():
     assert gtphd("track", "drive", "--plot", "top.png", "--report", "report.html") == 0
     assert Path("top.png").read_bytes().startswith(b"\x89PNG")
@@ -78,6 +93,7 @@ def test_the_bag_holds_the_input_and_can_be_tracked_again(source, bag):
     ("arguments", "message"),
     [
         ("absent.csv -o out.csv", "absent.csv: No such file"),
+        ("cars.csv --classes --report out.html", "add -o tracks.csv"),
         ("absent.mcap -o out.csv", "absent.mcap: No such file"),
         ("own.yaml -o out.csv", "no header"),
         ("drive", "add -o"),

@@ -1,5 +1,7 @@
 """The bytes that we write, read back by rosbags from the definitions."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
@@ -82,6 +84,13 @@ def test_markers_keep_the_rules_of_rviz(frame):
         assert len(marker.colors) == len(marker.points)
         assert np.isfinite([(point.x, point.y, point.z) for point in marker.points]).all()
         assert marker.type != marker.LINE_LIST or len(marker.points) % 2 == 0
+
+
+def test_a_label_gives_the_class_and_a_clear_turn():
+    plain = replace(trajectory(4), velocity=np.array([3.0, 4.0]))
+    car = replace(plain, class_probabilities=np.array([0, 0.2, 0.7, 0.1]), turn_rate=0.02)
+    texts = [markers([track])[-1].text for track in (plain, car, replace(car, turn_rate=-0.35))]
+    assert texts == ["#4 5.0 m/s", "#4 car 5.0 m/s", "#4 car 5.0 m/s -20 deg/s"]
 
 
 def test_no_tracks_clear_the_display():

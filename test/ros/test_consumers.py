@@ -1,14 +1,19 @@
 """The optional outputs, from a vehicle whose radar looks aside, against the scene's truth."""
 
+from dataclasses import replace
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
+from gtphd_ros.messages import consumers
 from gtphd_ros.ros.interfaces import message_class
 from gtphd_ros.sim.radar import Radar
 from gtphd_ros.sim.scene import Scene
 from gtphd_ros.sim.world import CAR, RoadUser, Route
 from gtphd_ros.stream.transforms import stamp_of
 from support.live import RADAR, START, messages, running
+from support.trajectories import trajectory
 
 TYPES = {
     "radar_tracks": "radar_msgs/msg/RadarTracks",
@@ -16,10 +21,10 @@ TYPES = {
     "tracked_objects": "autoware_perception_msgs/msg/TrackedObjects",
 }
 ALL_ON = {f"output.{name}": True for name in TYPES}
-HEADING = 0.9
+HEADING, TURN = 0.9, 0.25  # at the end
 SCENE = Scene(
     3,
-    [RoadUser(CAR, Route(12 + 9j, HEADING, 8))],
+    [RoadUser(CAR, Route(12 + 6j, HEADING - 3 * TURN, 8, [(99, TURN / 8)]))],
     vehicle=Route(0j, 0.3, 4),
     radars=[Radar(yaw=0.4)],
 )
@@ -56,7 +61,10 @@ def test_radar_tracks_are_relative_to_the_radar(heard):
     assert message.header.frame_id == "radar_front"
     assert abs(xy(item.position) - (xy(track.position) - radar.place) * turn) < 0.01
     assert abs(xy(item.velocity) - (xy(track.velocity) - radar.velocity) * turn) < 0.3
-    assert item.classification == item.DYNAMIC
+    assert item.classification == 32001  # a car, to Autoware's converter
+    assert (xy(item.acceleration) / (xy(track.velocity) * turn)) == pytest.approx(
+        1j * TURN, abs=0.1
+    )
     ahead = np.array([np.cos(radar.heading), np.sin(radar.heading)])
     variance = ahead @ track.covariance.reshape(6, 6)[:2, :2] @ ahead
     assert item.position_covariance[0] == pytest.approx(variance, rel=1e-3)
@@ -80,7 +88,9 @@ def test_detections_are_boxes_in_the_tracking_frame(heard):
     assert (item.id, xy(item.bbox.center.position)) == (str(track.id), xy(track.position))
     assert yaw(item.bbox.center.orientation) == pytest.approx(track.yaw)
     assert xy(item.bbox.size) == complex(track.length, track.width)
-    assert item.results[0].hypothesis.score == track.existence
+    assert item.results[0].hypothesis.class_id == "car"
+    assert item.results[0].pose.pose == item.bbox.center
+    assert sum(each.hypothesis.score for each in item.results) == pytest.approx(track.existence)
 
 
 def test_autowares_twist_is_along_the_objects_own_axes(heard):
@@ -94,7 +104,40 @@ def test_autowares_twist_is_along_the_objects_own_axes(heard):
     assert velocity == pytest.approx(xy(track.velocity))
     assert item.kinematics.orientation_availability == item.kinematics.AVAILABLE
     assert not item.kinematics.is_stationary
+    assert twist.twist.angular.z == pytest.approx(TURN, abs=0.1)
+    assert item.classification[0].label == item.classification[0].CAR
+    assert sum(each.probability for each in item.classification) == pytest.approx(1)
     assert np.linalg.eigvalsh(twist.covariance.reshape(6, 6)).min() > 0
+
+
+@pytest.mark.parametrize(
+    ("probabilities", "speed", "label", "number", "name"),
+    [
+        ((0.6, 0.4, 0, 0), 1, "PEDESTRIAN", 32007, "pedestrian"),
+        ((0.1, 0.9, 0, 0), 5, "BICYCLE", 32006, "two-wheeler"),
+        ((0, 0.6, 0.4, 0), 20, "MOTORCYCLE", 32005, "two-wheeler"),
+        ((0, 0, 0.3, 0.7), 20, "TRUCK", 32002, "large vehicle"),
+        ((0, 0, 0, 0), 5, "UNKNOWN", 2, "extended"),
+        ((0, 0, 0, 0), 0, "UNKNOWN", 1, "extended"),
+    ],
+)
+def test_each_class_goes_by_its_consumers_name(probabilities, speed, label, number, name):
+    track = replace(
+        trajectory(1),
+        velocity=np.array([speed, 0.0]),
+        class_probabilities=np.array(probabilities, float),
+    )
+    step = SimpleNamespace(stamp=0, frame_id="", radar_frame_id="", riding=False)
+    step.pose, step.radar_velocity = np.eye(4), np.zeros(3)
+    filled = {}
+    for output, kind in TYPES.items():
+        pytest.importorskip(kind.split("/")[0])
+        filled[output] = message_class(kind)()
+        getattr(consumers, output)(filled[output], step, [track])
+    likeliest = filled["tracked_objects"].objects[0].classification[0]
+    assert likeliest.label == getattr(likeliest, label)
+    assert filled["radar_tracks"].tracks[0].classification == number
+    assert filled["detections"].detections[0].results[0].hypothesis.class_id == name
 
 
 def test_a_missing_package_is_named_and_the_rest_goes_on(tmp_path, monkeypatch):

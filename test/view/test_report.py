@@ -130,8 +130,8 @@ def test_following_keeps_the_car_ahead_still_until_the_view_is_dragged(show):
 def test_the_table_and_the_view_select_the_same_track(show):
     page = show(drive())
     assert page.texts(f"{ROWS} td") == [
-        *("1", "0.0", "5.9", "5.0", "4.5 × 1.8"),
-        *("2", "2.0", "3.9", "0.0", "point"),
+        *("1", "0.0", "5.9", "5.0", "4.5 × 1.8", ""),
+        *("2", "2.0", "3.9", "0.0", "point", ""),
     ]
     page.click(f"{ROWS}:nth-child(2)")
     assert seconds(page) >= 2
@@ -180,7 +180,7 @@ def test_a_track_too_brief_for_any_frame_is_still_listed_and_found(show):
     recording.add_scan(1006.01, np.empty((0, 2)), brief[:0])
     page = show(recording)
     page.click(f"{ROWS}:nth-child(3)")
-    assert page.texts(f"{ROWS}[aria-current] td") == ["7", "6.0", "0.0", "5.0", "point"]
+    assert page.texts(f"{ROWS}[aria-current] td") == ["7", "6.0", "0.0", "5.0", "point", ""]
     assert seconds(page) == pytest.approx(6, abs=0.11)
 
 
@@ -189,9 +189,23 @@ def test_a_car_is_on_the_static_map_only_while_it_is_parked(show):
     for step in scene_steps(Scene(10, [RoadUser(CAR, Route(25, 0, {0: 0, 4: 0, 6: 6}))])):
         recording.add(step)
     page = show(recording)
+    assert page.texts(f"{ROWS} td:last-child") == ["car"]
     for share, is_shown in ((0.03, False), (0.35, True), (0.97, False)):
         page.click("#scrub", across=share)
         assert (len(drawn(page, occupied)) > 20) == is_shown
+
+
+def test_a_track_has_its_commonest_class_and_its_turn_rate(show):
+    recording = Recording()
+    for i in range(10):
+        rows = [[1, i, 0, 9, 0, 4, 2, 0, -0.35, 3 if i < 7 else 4], [2, 0, 9, 1, 0, 0, 0, 0, 0, 1]]
+        recording.add_scan(i / 10, np.empty((0, 2)), np.array(rows, float))
+    page = show(recording)
+    page.click(f"{ROWS}:nth-child(1)")
+    assert page.texts("#readout")[0].endswith("\ncar, turning right at 20°/s")
+    page.click("#tracks th:last-child button")
+    page.click("#tracks th:last-child button")
+    assert page.texts(f"{ROWS} td:last-child") == ["pedestrian", "car"]
 
 
 def test_names_stay_text(show):

@@ -1,6 +1,7 @@
 """A run as one HTML file that works offline.
 
-Text goes into the page escaped, and the scripts beside this file get nothing but numbers.
+Text goes into the page escaped, and the scripts beside this file get nothing but numbers and
+the names of the classes.
 """
 
 from __future__ import annotations
@@ -20,6 +21,7 @@ from gtphd_ros.colours import colour
 from gtphd_ros.config import describe, flatten
 from gtphd_ros.parameters import Config
 from gtphd_ros.radar.occupancy import RESOLUTION
+from gtphd_ros.trajectory import CLASSES
 from gtphd_ros.view.recording import Recording
 from gtphd_ros.view.survey import FOLLOWED, Survey
 
@@ -91,6 +93,7 @@ def _data(recording: Recording, survey: Survey) -> dict[str, Any]:
         "frames": frames,
         "lives": lives,
         "colours": {id_: "#" + bytes(round(255 * c) for c in colour(id_)).hex() for id_ in ids},
+        "classes": ["", *CLASSES],
         "scenery": survey.scenery().round(2).tolist(),
         "maps": [
             {"from": recording.frame_of(round_), "cells": _pack_returns(occupied)}

@@ -136,7 +136,11 @@ function describeState(state) {
   if (!state) return "not in this frame";
   const place = `x ${state.x.toFixed(1)} m, y ${state.y.toFixed(1)} m`;
   const size = describeSize(state) + (state.length ? " m" : "");
-  return `${place}\n${state.speed.toFixed(1)} m/s, ${size}`;
+  const lines = [place, `${state.speed.toFixed(1)} m/s, ${size}`];
+  const turn = Math.round((state.turnRate * 180) / Math.PI);
+  const course = turn ? `turning ${turn > 0 ? "left" : "right"} at ${Math.abs(turn)}°/s` : "straight";
+  if (state.className) lines.push(`${state.className}, ${course}`);
+  return lines.join("\n");
 }
 
 function connectKeys(player) {

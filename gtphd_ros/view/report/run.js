@@ -26,8 +26,15 @@ function unpackReturns([left, bottom, step, text]) {
   ]);
 }
 
-function toState([id, x, y, vx, vy, length, width, yaw], index) {
-  return { id, x, y, vx, vy, length, width, yaw, index, speed: Math.hypot(vx, vy) };
+function toState([id, x, y, vx, vy, length, width, yaw, turnRate, classNumber], classes, index) {
+  const [speed, className] = [Math.hypot(vx, vy), classes[classNumber]];
+  return { id, x, y, vx, vy, length, width, yaw, turnRate, className, index, speed };
+}
+
+function commonest(values) {
+  const counts = new Map();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return [...counts].reduce((best, other) => (other[1] > best[1] ? other : best))[0];
 }
 
 function median(values) {
@@ -35,9 +42,9 @@ function median(values) {
 }
 
 /** A row of the table. A track that came and went between two frames has only its last state. */
-function toTrack({ start, end, last }, paths, colours) {
+function toTrack({ start, end, last }, { paths, colours, classes }) {
   const id = last[0];
-  const states = paths.get(id) ?? [toState(last)];
+  const states = paths.get(id) ?? [toState(last, classes)];
   const extended = states.filter((state) => state.length > 0);
   const sized = 2 * extended.length > states.length;
   return {
@@ -45,6 +52,7 @@ function toTrack({ start, end, last }, paths, colours) {
     start,
     states,
     colour: colours[id],
+    className: commonest(states.map((state) => state.className)),
     duration: end - start,
     speed: median(states.map((state) => state.speed)),
     length: sized ? median(extended.map((state) => state.length)) : 0,
@@ -57,15 +65,13 @@ function loadRun() {
   run.jumps = new Set(run.jumps);
   run.paths = new Map();
   run.frames.forEach((frame, index) => {
-    frame.tracks = frame.tracks.map((row) => toState(row, index));
+    frame.tracks = frame.tracks.map((row) => toState(row, run.classes, index));
     for (const state of frame.tracks) {
       if (!run.paths.has(state.id)) run.paths.set(state.id, []);
       run.paths.get(state.id).push(state);
     }
   });
-  run.tracks = new Map(
-    run.lives.map((life) => [life.last[0], toTrack(life, run.paths, run.colours)]),
-  );
+  run.tracks = new Map(run.lives.map((life) => [life.last[0], toTrack(life, run)]));
   return run;
 }
 

@@ -6,6 +6,7 @@ const COLUMNS = [
   { key: "duration", heading: "For (s)", text: (track) => track.duration.toFixed(1) },
   { key: "speed", heading: "m/s", hint: "Median speed", text: (track) => track.speed.toFixed(1) },
   { key: "length", heading: "Size (m)", hint: "Median length and width", text: describeSize },
+  { key: "className", heading: "Class", hint: "For most of its life", text: (t) => t.className },
 ];
 
 class TrackTable {
@@ -51,7 +52,8 @@ class TrackTable {
     for (const other of this.headings) other.ariaSort = null;
     heading.ariaSort = descending ? "descending" : "ascending";
     const sign = descending ? -1 : 1;
-    const sorted = [...this.tracks.values()].sort((a, b) => sign * (a[key] - b[key]));
+    const order = (a, b) => sign * ((a[key] > b[key]) - (a[key] < b[key]));
+    const sorted = [...this.tracks.values()].sort(order);
     this.body.replaceChildren(...sorted.map(({ id }) => this.rows.get(id)));
     this.setTabStop(this.current ?? this.body.firstChild);
   }
