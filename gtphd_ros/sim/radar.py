@@ -1,7 +1,7 @@
 """How a radar sees the world.
 
 It has noise in range, bearing and range rate, misses, false alarms and double bounces. It has no
-elevation and no Doppler ambiguity, and nothing hides anything else.
+elevation and no Doppler ambiguity, and no body hides another.
 """
 
 from __future__ import annotations
@@ -75,8 +75,7 @@ class Sweep:
         mean = body.returns * self.radar.near / max(distance, self.radar.near)
         detected = self.random.random() < body.detection
         count = 1 + self.random.poisson(max(mean - 1, 0)) if detected else 0
-        along, across = self.random.uniform(-0.5, 0.5, (2, count))
-        places = motion.to_ground(along * body.length + 1j * across * body.width)
+        places = motion.to_ground(self._reflectors(body, motion.to_body(self.own.place), count))
         direct = self._exact(places, motion.velocity_at(places), body.rcs)
         direct[:, 2] += self.random.normal(0, body.flutter, len(direct))
         echoes = direct[self.random.random(len(direct)) < body.echo]
@@ -105,6 +104,17 @@ class Sweep:
                 self.random.normal(_FALSE_RCS, _RCS_SPREAD, count),
             ]
         )
+
+    def _reflectors(self, body: Body, eye: complex, count: int) -> Places:
+        """In the body's frame. Each face that `eye` sees gets returns by how wide it looks."""
+        along, across = self.random.uniform(-0.5, 0.5, (2, count))
+        end = body.width * max(abs(eye.real) - body.length / 2, 0)
+        side = body.length * max(abs(eye.imag) - body.width / 2, 0)
+        if body.faces and end + side:
+            lot, of_end = self.random.random(count) / body.faces, end / (end + side)
+            along[lot < of_end] = np.sign(eye.real) / 2
+            across[(of_end <= lot) & (lot < 1)] = np.sign(eye.imag) / 2
+        return along * body.length + 1j * across * body.width
 
     def _exact(self, places: Places, velocities: Places | complex, rcs: float) -> Floats:
         seen = self.own.to_body(places)

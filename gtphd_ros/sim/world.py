@@ -79,7 +79,7 @@ class Route:
 
 @dataclass(frozen=True)
 class Body:
-    """A rectangle that returns evenly from all over."""
+    """A rectangle that returns from the faces turned to a radar, and evenly from all over."""
 
     length: float  # m
     width: float  # m
@@ -88,6 +88,7 @@ class Body:
     rcs: float  # dBsm, mean of a return
     flutter: float  # m/s, 1 sigma: what wheels and limbs add to the range rate
     echo: float = 0.0  # share of the returns that bounce twice between body and radar
+    faces: float = 0.0  # share of them that come from those faces
 
 
 CAR = Body(4.5, 1.8, returns=10, detection=0.95, rcs=5, flutter=0.1)

@@ -53,6 +53,21 @@ def test_returns_fill_the_body_and_thin_out_with_range(distance, returns):
     assert np.ptp(points, axis=0) == pytest.approx([CAR.length, CAR.width, 0], abs=0.02)
 
 
+@pytest.mark.parametrize(
+    ("heading", "shares"),  # of the rear, the front, the left side and the right
+    [(0, (0.75, 0, 0, 0)), (np.pi / 2, (0, 0, 0.75, 0)), (-3 * np.pi / 4, (0, 0.2, 0, 0.55))],
+)
+def test_a_car_returns_mostly_from_the_faces_that_are_turned_to_the_radar(heading, shares):
+    scene = Scene(
+        30, [RoadUser(replace(CAR, faces=0.75), Route(3.5 + 20, heading))], radars=[EXACT]
+    )
+    points = np.vstack([scan.points for scan in scene.scans()]) @ (1, 1j, 0)
+    own = (points - 20) * np.exp(-1j * heading)
+    along, across = 2 * own.real / CAR.length, 2 * own.imag / CAR.width
+    on_faces = np.isclose([-along, along, across, -across], 1)
+    assert on_faces.mean(axis=1) == pytest.approx(shares, abs=0.03)
+
+
 def test_truth_seen_from_the_vehicle_moves_at_its_stated_velocity():
     scene = Scene(9, [RoadUser(CAR, Route(30 + 30j, 2, 3))], vehicle=WINDING)
     before, after = (scene.truth(t, WINDING.at(t))[0] for t in (1.5, 1.5 + 1e-6))
@@ -63,7 +78,7 @@ def test_an_echo_has_twice_the_range_and_doppler():
     car = RoadUser(replace(CAR, echo=1, detection=1), Route(20 + 3j, 0, 5))
     scan = next(Scene(1, [car], radars=[EXACT]).scans())
     returns = np.column_stack([scan.points, scan.doppler])
-    direct, echoes = np.split(returns[np.argsort(returns[:, 0])], 2)
+    direct, echoes = np.split(returns[np.argsort(np.hypot(*scan.points.T[:2]))], 2)
     assert echoes == pytest.approx(2 * direct)
 
 
