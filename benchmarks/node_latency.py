@@ -169,6 +169,14 @@ def first_start(node: list[str], clouds: list[Wire]) -> float:
     return heard[0] - began
 
 
+def usual_start(node: list[str], clouds: list[Wire]) -> float:
+    """The median of several, since Fast DDS now and then takes 3 s to find a new process."""
+    starts: list[float] = []
+    while len(starts) < 5 and sum(starts) < 20:
+        starts.append(first_start(node, clouds))
+    return float(np.median(starts))
+
+
 def pause(harness: Harness, seconds: float) -> None:
     end = time.perf_counter() + seconds
     harness.wait(lambda: time.perf_counter() > end)
@@ -207,7 +215,7 @@ def main() -> None:
         show("CPU for a scan (ms)", (1000 * run.cpu for run in runs))
     show("resident memory at its peak (MB)", (run.memory for run in runs))
     show("CPU with no input (%)", (100 * idle_share(node) for node in commands.values()))
-    show("start to first trajectory (s)", (first_start(n, small) for n in commands.values()))
+    show("start to first trajectory (s)", (usual_start(n, small) for n in commands.values()))
 
 
 if __name__ == "__main__":

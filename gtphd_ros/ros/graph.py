@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from typing import NamedTuple
 
 from rclpy.node import Node
@@ -11,6 +12,8 @@ from gtphd_ros.stream.topics import sounds_like_radar
 CLOUD, SCAN = "sensor_msgs/msg/PointCloud2", "radar_msgs/msg/RadarScan"
 TRANSFORMS = "tf2_msgs/msg/TFMessage"
 _ODOMETRY = "nav_msgs/msg/Odometry"
+_SHARE = 0.002  # of one core, for reading the graph
+_STALEST = 1.0  # s, well within the delay of a bag's player
 
 
 class Graph(NamedTuple):
@@ -24,7 +27,21 @@ class Graph(NamedTuple):
         return [t for t, kind in self.clouds.items() if kind == SCAN or sounds_like_radar(t)]
 
 
-def read_graph(node: Node) -> Graph:
+class GraphReader:
+    """Reads less often where that costs more: a whole vehicle may have a thousand topics."""
+
+    def __init__(self, node: Node) -> None:
+        self._node, self._graph, self._due = node, Graph({}, [], []), 0.0
+
+    def recent(self) -> Graph:
+        if (now := time.monotonic()) >= self._due:
+            began = time.thread_time()
+            self._graph = _read(self._node)
+            self._due = now + min((time.thread_time() - began) / _SHARE, _STALEST)
+        return self._graph
+
+
+def _read(node: Node) -> Graph:
     graph, own = Graph({}, [], []), node.resolve_topic_name("~/returns")
     for topic, types in sorted(node.get_topic_names_and_types()):
         wanted = {CLOUD, SCAN, _ODOMETRY, TRANSFORMS}.intersection(types)

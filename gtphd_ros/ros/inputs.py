@@ -13,7 +13,7 @@ from rclpy.validate_topic_name import validate_topic_name
 
 from gtphd_ros.errors import ConfigError, InputError
 from gtphd_ros.parameters import Config
-from gtphd_ros.ros.graph import TRANSFORMS, Graph, read_graph
+from gtphd_ros.ros.graph import TRANSFORMS, Graph, GraphReader
 from gtphd_ros.ros.interfaces import message_class
 from gtphd_ros.ros.mailbox import Mailbox
 from gtphd_ros.ros.odometry_inputs import FoundOdometry, NamedOdometry
@@ -31,7 +31,7 @@ class Inputs:
     """Passes their messages to the pipeline, and says which are missing."""
 
     def __init__(self, node: Node, mailbox: Mailbox, pipeline: Pipeline, config: Config) -> None:
-        self._node, self._health = node, pipeline.health
+        self._node, self._health, self._graph = node, pipeline.health, GraphReader(node)
         simulated = node.get_parameter("use_sim_time").value
         self._due = time.monotonic() + (_PATIENCE_IN_SIMULATION if simulated else _PATIENCE)
         _subscribe_to_transforms(mailbox, pipeline)
@@ -59,7 +59,7 @@ class Inputs:
 
     def discover(self) -> None:
         """Take up what has appeared in the graph."""
-        graph, overdue = read_graph(self._node), time.monotonic() > self._due
+        graph, overdue = self._graph.recent(), time.monotonic() > self._due
         self._radars.discover(graph, overdue)
         if self._odometry:
             self._odometry.discover(graph, overdue)
