@@ -25,6 +25,7 @@ from gtphd_ros.radar.calibration.verdict import SCANS
 from gtphd_ros.radar.look import Look
 
 _KEPT = 7  # scans, which span about a second
+_HASTY = 4  # scans at the start that may be kept in quicker succession
 _GAP = 1.1  # s after which the last scan is of no use beside the next
 _ON_A_VEHICLE = 3.0  # m/s from which a radar is level, unlike one on a pole or in a hand
 _ASKEW = math.radians(20)  # and more is a mistake in TF, not a crooked mount
@@ -118,6 +119,8 @@ class Calibrator:
                 self._check_stacking(look.t, look.doppler)
             if not self._stacked:  # or else each return is also where it was
                 inquiry.hear(past, velocity, self._settings.fixed)
+            if inquiry.yaw.is_suspect and len(past) < _HASTY:  # before false tracks are born
+                self._due = look.t + SPACING / 4
         changes: dict[str, Any] = {}
         if inquiry.velocity is not None:
             self._velocity = inquiry.velocity

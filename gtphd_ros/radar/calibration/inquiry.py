@@ -194,9 +194,10 @@ class Inquiry:
         fitted = refit(rays, doppler, fitted, 0.2, 2 * encoding.limit)
         misfits = np.sort(abs(fold(doppler + rays @ fitted, 2 * encoding.limit)))
         self._spreads.append(float(misfits[len(rows) // 4]) / 0.32)  # the quartile of |N(0, 1)|
-        if (odometry := now.odometry) is None or len(past) < 2 or self._mirrored > 0:
+        if (odometry := now.odometry) is None or self._mirrored > 0:
             return
-        curvature = abs(now.turn_since(past[-2])) / (abs(now.origin - past[-2].origin) + 1e-9)
+        before = past[max(len(past) - 2, 0)]
+        curvature = abs(now.turn_since(before)) / (abs(now.origin - before.origin) + 1e-9)
         if curvature < _STRAIGHT:
             self.askew = Angle(0.0)
             if self.yaw.add(cmath.phase(odometry / complex(*fitted[:2]))):

@@ -14,6 +14,7 @@ from gtphd_ros.radar.calibration.glance import Glance
 _MATTERS = math.radians(1.5)  # less is within a good mount's tolerance, and the tracker's
 _SURE = 4.0  # standard errors by which an angle must exceed a half of that
 _FEWEST, _MOST = 5, 25  # scans whose median is an estimate
+_BLATANT = 3  # scans that are enough if they agree, and each is far off
 
 _NEAR = 30.0  # m within which a height is not blurred by the noise in elevation
 _STEEP = 0.3  # rad of elevation, past which side lobes outnumber things
@@ -36,6 +37,11 @@ class Angle:
         """The median in rad, once there are scans enough."""
         return median(self._samples) if len(self._samples) >= _FEWEST else None
 
+    @property
+    def is_suspect(self) -> bool:
+        """Whether the first few scans are so far off that every further one counts."""
+        return 0 < len(self._samples) < _FEWEST and abs(self._samples[-1] - self.value) > _MATTERS
+
     def add(self, angle: float) -> bool:
         """Take in a scan's angle. True while more scans may well change the value."""
         self._samples.append(self.value + math.remainder(angle - self.value, math.tau))
@@ -43,9 +49,12 @@ class Angle:
         error = 1.86 * median(abs(sample - middle) for sample in self._samples) / math.sqrt(n)
         off = abs(middle - self.value)
         if self.value != self._given and off < _MATTERS:
-            self.value = middle  # once found, it only grows more exact
+            # Once found, it only grows more exact, unless that shows it to be nothing.
+            self.value = middle if abs(middle - self._given) > _MATTERS / 2 else self._given
             return n < _MOST / 2
-        if n >= _FEWEST and off > max(_MATTERS, _MATTERS / 2 + _SURE * error):
+        low, high = min(self._samples) - self.value, max(self._samples) - self.value
+        blatant = n >= _BLATANT and high - low < _MATTERS < min(abs(low), abs(high)) / 1.5
+        if blatant or (n >= _FEWEST and off > max(_MATTERS, _MATTERS / 2 + _SURE * error)):
             self.value = middle
         return off > _MATTERS
 
