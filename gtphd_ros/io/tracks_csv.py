@@ -6,6 +6,9 @@ import re
 from collections.abc import Sequence
 from typing import TextIO
 
+import numpy as np
+
+from gtphd_ros.io.tables.printed import Printer
 from gtphd_ros.trajectory import CLASSES, Tracks
 
 HEADER = "t,id,x,y,vx,vy,kind,existence,length,width,yaw\n"
@@ -33,22 +36,18 @@ class TrackWriter:
     def __init__(self, file: TextIO, classes: bool = False) -> None:
         """With `classes`, each row ends in the turn rate, the class and its probabilities."""
         self._file, self._classes = file, classes
-        self._track = _TRACK.replace("\n", _MORE + "\n") if classes else _TRACK
+        formats = _TRACK.strip() + _MORE * classes
+        self._printer = Printer(formats.split(",")[1:], (*_KINDS, "", *CLASSES))
         file.write(HEADER.replace("\n", _MORE_NAMES + "\n") if classes else HEADER)
 
     def add(self, tracks: Tracks) -> None:
         if not len(tracks):
             return
-        line = _TIME % tracks.t + self._track
-        columns = [
-            tracks.id.tolist(),
-            *tracks.state.T.tolist(),
-            [_KINDS[extended] for extended in tracks.extended.tolist()],
-            tracks.existence.tolist(),
-            *tracks.extent.T.tolist(),
-        ]
+        table = np.empty((len(tracks), 10))
+        table[:, 0], table[:, 1:5], table[:, 5] = tracks.id, tracks.state, tracks.extended
+        table[:, 6], table[:, 7:] = tracks.existence, tracks.extent
         if self._classes:
             chances = tracks.class_probabilities
-            names = [CLASSES[row.argmax()] if row.any() else "" for row in chances]
-            columns += [tracks.turn_rate.tolist(), names, *chances.T.tolist()]
-        self._file.write("".join(map(line.__mod__, zip(*columns, strict=True))))
+            word = len(_KINDS) + (1 + chances.argmax(axis=1)) * chances.any(axis=1)
+            table = np.column_stack([table, tracks.turn_rate, word, chances])
+        self._file.write(self._printer.lines(_TIME % tracks.t, table))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -13,17 +14,12 @@ from gtphd_ros.arrays import Bools, Floats, Ints
 from gtphd_ros.errors import InputError
 from gtphd_ros.parameters import Radar
 from gtphd_ros.radar.calibration.encoding import Encoding
-from gtphd_ros.stream import flags
 from gtphd_ros.stream.layout import layout_of
+from gtphd_ros.stream.sieve import Sieve
 
-# Uninitialised memory is often finite. Past these it is surely no measurement.
-_MAX_DISTANCE = 1e8  # m, which leaves room for UTM coordinates
-_MIN_DISTANCE = 1e-6  # m
-_MAX_DOPPLER = 1e4  # m/s
-_MAX_RCS = 1e12  # which leaves room for a linear SNR
-_ONES = np.ones(3)
 _RADAR_RETURN = ("range", "azimuth", "elevation", "doppler_velocity", "amplitude")
 _POLAR = np.dtype([(role, float) for role in ("range", "azimuth", "elevation", "doppler", "rcs")])
+_sieve = lru_cache(maxsize=64)(Sieve)
 
 
 @dataclass(eq=False)
@@ -67,47 +63,34 @@ class RowScan(NamedTuple):
 
 def decode(message: Any, radar: Radar) -> Returns:
     """The returns in a PointCloud2, RadarScan or RowScan. Raises InputError if it is unreadable."""
-    with np.errstate(all="ignore"):
-        if isinstance(message, RowScan):
-            returns = _from_rows(message.rows, message.doppler_field, message.fields)
-        elif hasattr(message, "returns"):
-            rows = np.array(list(map(attrgetter(*_RADAR_RETURN), message.returns)), _POLAR)
-            returns = _from_rows(rows, "doppler_velocity", _RADAR_RETURN)
-        else:
-            layout = layout_of(message, radar.doppler_field)
-            returns = _from_rows(_rows(message, layout.dtype), layout.doppler_field, layout.names)
-        return _clean(returns, radar)
+    if isinstance(message, RowScan):
+        _, rows, name, fields = message
+    elif hasattr(message, "returns"):
+        rows = np.array(list(map(attrgetter(*_RADAR_RETURN), message.returns)), _POLAR)
+        name, fields = "doppler_velocity", _RADAR_RETURN
+    else:
+        layout = layout_of(message, radar.doppler_field)
+        rows, name, fields = _rows(message, layout.dtype), layout.doppler_field, layout.names
+    use_doppler = radar.doppler_field.lower() != "none"
+    polar = None if "x" in (rows.dtype.names or ()) else positions(rows)
+    points, doppler, rcs, confidence, dropped = _sieve(rows.dtype).sift(
+        rows.view(f"V{rows.itemsize}").tobytes(), polar, use_doppler
+    )
+    return Returns(points, doppler, rcs, name if use_doppler else None, fields, dropped, confidence)
 
 
+@np.errstate(all="ignore")
 def positions(rows: NDArray[np.void]) -> Floats:
     """(n, 3) from the rows of a RowScan."""
     roles = rows.dtype.names or ()
     if "x" in roles:
-        return _vectors(rows, "x", "y", "z" if "z" in roles else None)
+        return np.column_stack([rows[a] if a in roles else np.zeros(len(rows)) for a in "xyz"])
     distance, azimuth = rows["range"], rows["azimuth"]
     # A radar that measures no elevation may say so with NaN.
     elevation = np.nan_to_num(rows["elevation"]) if "elevation" in roles else 0.0
     ground = distance * np.cos(elevation)
     axes = ground * np.cos(azimuth), ground * np.sin(azimuth), distance * np.sin(elevation)
     return np.column_stack(axes)
-
-
-def _from_rows(
-    rows: NDArray[np.void], doppler_field: str | None, fields: tuple[str, ...]
-) -> Returns:
-    roles, points = rows.dtype.names or (), positions(rows)
-    returns = Returns(points, None, None, doppler_field, fields)
-    if "doppler" in roles:
-        returns.doppler = rows["doppler"].astype(float)
-    elif "vx" in roles:
-        along = _vectors(rows, "vx", "vy", "vz" if "vz" in roles else None) * points
-        returns.doppler = along.dot(_ONES) / np.sqrt(_squared_range(points))
-    if "rcs" in roles:
-        returns.rcs = rows["rcs"].astype(float)
-    returns.confidence = flags.confidence(rows)
-    if returns.confidence is not None:
-        returns.keep(returns.confidence > 0, "flagged invalid")
-    return returns
 
 
 def _rows(cloud: Any, dtype: np.dtype[np.void]) -> NDArray[np.void]:
@@ -126,34 +109,3 @@ def _rows(cloud: Any, dtype: np.dtype[np.void]) -> NDArray[np.void]:
     if row_step == width * step:
         return np.frombuffer(cloud.data, dtype, height * width)
     return np.ndarray((height, width), dtype, cloud.data, 0, (row_step, step)).reshape(-1)
-
-
-def _vectors(rows: NDArray[np.void], x: str, y: str, z: str | None) -> Floats:
-    vectors = np.zeros((len(rows), 3))
-    vectors[:, 0], vectors[:, 1] = rows[x], rows[y]
-    if z:
-        vectors[:, 2] = rows[z]
-    return vectors
-
-
-def _squared_range(points: Floats) -> Floats:
-    return (points * points).dot(_ONES)  # a third of einsum's cost, on a small scan
-
-
-def _clean(returns: Returns, radar: Radar) -> Returns:
-    if radar.doppler_field.lower() == "none":
-        returns.doppler = returns.doppler_field = None
-    squared = _squared_range(returns.points)
-    finite, nonzero = squared < _MAX_DISTANCE**2, squared > _MIN_DISTANCE**2
-    if np.count_nonzero(finite & nonzero) < len(returns):
-        returns.keep(finite, "not finite")
-        returns.keep(nonzero[finite], "zero range")
-    if returns.doppler is not None and len(returns):
-        measured = abs(returns.doppler) < _MAX_DOPPLER
-        if not (good := np.count_nonzero(measured)):
-            returns.doppler = None
-        elif good < len(measured):
-            returns.keep(measured, "Doppler not finite")
-    if returns.rcs is not None and np.count_nonzero(abs(returns.rcs) < _MAX_RCS) < len(returns):
-        returns.rcs = None  # It is only a hint, and not worth losing a return for.
-    return returns

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gtphd_ros.arrays import Floats
 
@@ -17,6 +16,7 @@ def _table(sure: tuple[int, ...], doubted: tuple[int, ...] = ()) -> Floats:
     return table
 
 
+# A return's confidence, from 0 if it is invalid to 1, is the product of those of its flags.
 FLAGS = {
     # Continental's ARS 408, as nuScenes records it.
     # 16 is likely to be several targets, whose bearings blend into one where none is.
@@ -32,13 +32,3 @@ FLAGS = {
     },
     "u_invalidflags": _table(sure=tuple(bits for bits in range(256) if not bits & 0b01010101)),
 }
-
-
-def confidence(rows: NDArray[np.void]) -> Floats | None:
-    """(n,) from 0 for an invalid return to 1, by those of the `FLAGS` that `rows` have, if any."""
-    result = None
-    for name in rows.dtype.names or ():
-        if name in FLAGS:
-            factor = FLAGS[name].take(rows[name].astype(np.uint8))
-            result = factor if result is None else result * factor
-    return result

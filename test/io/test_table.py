@@ -31,6 +31,7 @@ SAME = {
     "empty rows": "t,x,y\n,,\n0.1,1.5,-2\n\n0.2,1234.5,4\n , ,\n",
     "comments": PLAIN + '# a 5" antenna\n',
     "units row": PLAIN.replace("y\n", "y\n[s],m,m\n"),
+    "units row of dashes": PLAIN.replace("y\n", "y\n-,,[-]\n"),
     "joined files": "t,x,y\n0.1,1.5,-2\nt,x,y\n0.2,1234.5,4\n",
     "other columns": ',t,x,y,note\n0,0.1,1.5,-2,"a, b\n1,2,3,4,5"\n1,0.2,1234.5,4,\n',
     "trailing separator": PLAIN.replace("\n", ",\n"),

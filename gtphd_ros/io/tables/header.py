@@ -97,6 +97,7 @@ def _is_row(cells: Sequence[str]) -> bool:
 def _units_row(lines: Sequence[str], separator: str, width: int) -> list[str]:
     """The units that the line below a header gives, if it does."""
     cells = [cell.strip("()[]") for line in lines for cell in _cells(line, separator)]
-    if any(map(_NUMBER.fullmatch, cells)) or not _UNITS & set(map(units.spelling, cells)):
+    spelt = set(map(units.spelling, cells))  # a dash, for no unit, is spelt ""
+    if any(map(_NUMBER.fullmatch, cells)) or not (_UNITS & spelt or (spelt == {""} and any(cells))):
         return []
     return cells + [""] * (width - len(cells))
