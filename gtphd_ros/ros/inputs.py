@@ -23,8 +23,9 @@ from gtphd_ros.stream.pipeline import Pipeline
 
 LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
-_PATIENCE = 3.0  # s after the start, by when each input should have been heard
-_PATIENCE_IN_SIMULATION = 6.0  # s, as a bag's player starts after the node
+# Seconds after the start, by when each input should have been heard.
+_PATIENCE = 4.0  # Fast DDS may take 3 to find another process.
+_PATIENCE_IN_SIMULATION = 7.0  # A bag's player starts after the node.
 
 
 class Inputs:

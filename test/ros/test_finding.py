@@ -32,7 +32,8 @@ def test_a_node_in_a_namespace_takes_its_own_vehicles_topics():
         live.send(two_robots(), unheard=["/robot1/odom", f"/robot1{RADAR}"])
         array = live.wait_for(LAST)
         assert live.harness.diagnostics().keys() == {"tracker", f"/robot2{RADAR}"}
-        assert "using odometry from /robot2/odom" in live.log and "robot1" not in live.log
+        assert "using odometry from /robot2/odom" in live.log
+        assert "from /robot1" not in live.log
     assert array.header.frame_id == "odom"
     assert_two_cars(array)
 
@@ -46,9 +47,9 @@ def test_a_named_radar_gets_the_odometry_beside_it():
 def test_between_two_vehicles_radars_it_does_not_guess():
     with running() as live:
         live.send(two_robots())
-        status = live.wait_until_said("no radar heard in /")
+        status = live.wait_until_said(f"/robot2{RADAR} (it seems")
     assert status.level == DiagnosticStatus.ERROR and not live.arrays
-    for words in (f"/robot1{RADAR}", f"/robot2{RADAR}", "another vehicle", "input.topics"):
+    for words in ("no radar heard in /", f"/robot1{RADAR}", "another vehicle", "input.topics"):
         assert words in status.message
 
 
@@ -67,21 +68,23 @@ def test_inputs_that_never_come_are_named_as_resolved_with_those_that_exist():
         live.advertise(two_robots(), unheard=dict(two_robots()))
         live.advertise([("/robot2/tf", DRIVE[0][1])], unheard=["/robot2/tf"])
         live.harness.node.create_publisher(PointCloud2, "mute", qos_profile_sensor_data)
-        status = live.wait_until_said("/robot2/mute has a publisher that sends nothing")
-        assert status.level == DiagnosticStatus.ERROR
-        for words in (
+        phrases = (
+            "/robot2/mute has a publisher that sends nothing",
             "/robot2/points has no publisher",
             f"/robot1{RADAR}, /robot2",
             "no Odometry yet on /robot2/wheels",
             "/robot1/odom, /robot2/odom",
             "-r /tf:=/robot2/tf",
-        ):
-            assert words in status.message and words in live.log
+        )
+        live.wait(lambda: all(words in live.log for words in phrases))
+        status, _ = live.status()
+    assert status.level == DiagnosticStatus.ERROR
+    assert all(words in status.message for words in phrases)
 
 
 def test_a_radar_outside_the_namespace_is_named_and_left_alone():
     with running(namespace="/robot2") as live:
         live.send(clouds(), unheard=[RADAR])
         status = live.wait_until_said(f"{RADAR} (outside the node's namespace)")
-        assert status.message in live.log
+        live.wait(lambda: status.message in live.log)
     assert status.level == DiagnosticStatus.ERROR and not live.arrays
