@@ -42,10 +42,11 @@ class Mailbox:
 
     def __init__(self, node: Node, on_mail: Callable[[], None]) -> None:
         """`on_mail` is called when there is something to collect."""
+        self.lossy: set[str] = set()  # urgent topics that the last collection found a gap in
         self.urgent_only = False  # whether the other topics wait for the next collection
         self._node, self._group = node, _Unserved()
         self._subscriptions: list[Subscription] = []
-        self._urgent: list[Subscription] = []
+        self._urgent: dict[Subscription, int | None] = {}  # the number of each one's last message
         node.add_waitable(Doorbell(self._ringing, on_mail))
         self._later: list[tuple[int, Handler, Any]] = []  # for the next collection
         self._ticks: list[tuple[int, int]] = []  # of /clock: the wall's time, and its own
@@ -67,17 +68,16 @@ class Mailbox:
         subscription = self._create(kind, topic, handler, qos)
         self._subscriptions.append(subscription)
         if urgent:
-            self._urgent.append(subscription)
+            self._urgent[subscription] = None
         return subscription
 
     def unsubscribe(self, subscription: Subscription) -> None:
         self._subscriptions.remove(subscription)
-        if subscription in self._urgent:
-            self._urgent.remove(subscription)
+        self._urgent.pop(subscription, None)
         self._node.destroy_subscription(subscription)
 
     def _ringing(self) -> list[Subscription]:
-        return self._urgent if self.urgent_only else self._subscriptions
+        return list(self._urgent) if self.urgent_only else self._subscriptions
 
     @property
     def keeps_back(self) -> bool:
@@ -87,8 +87,11 @@ class Mailbox:
     def collect(self) -> tuple[int, list[Callable[[], None]]]:
         """The time now, and a call of its handler for each message so far, in order of arrival."""
         began, mail, self._later = time.time_ns(), self._later, []
+        self.lossy.clear()
         for subscription in self._subscriptions:
-            for arrival, message in _take_all(subscription, began):
+            for arrival, number, message in _take_all(subscription, began):
+                if subscription in self._urgent:
+                    self._check_sequence(subscription, number)
                 # What comes meanwhile is kept back, or it would overtake the topics already
                 # emptied, and a scan's transform would seem overdue.
                 pile = mail if arrival <= began else self._later
@@ -96,13 +99,20 @@ class Mailbox:
         # Last, so that every tick from before those messages is known.
         if self._clock is not None:
             del self._ticks[:-_TICKS]
-            for wall, tick in _take_all(self._clock, began):
+            for wall, _, tick in _take_all(self._clock, began):
                 self._ticks.append((wall, tick.clock.sec * SECOND + tick.clock.nanosec))
         mail.sort(key=itemgetter(0))
         calls: list[Callable[[], None]] = [
             partial(handler, message, self._at(wall)) for wall, handler, message in mail
         ]
         return self._at(began), calls
+
+    def _check_sequence(self, subscription: Subscription, number: int | None) -> None:
+        last, self._urgent[subscription] = self._urgent[subscription], number
+        skipped = last and number and number > last + 1
+        # Each publisher has its own numbers, and rclpy does not say whose a message is.
+        if skipped and self._node.count_publishers(subscription.topic_name) == 1:
+            self.lossy.add(subscription.topic)
 
     def now(self) -> int:
         return self._at(time.time_ns())
@@ -123,8 +133,8 @@ class Mailbox:
         return simulated + max(0, wall - heard - _STALL)
 
 
-def _take_all(subscription: Subscription, now: int) -> Iterator[tuple[int, Any]]:
-    """The wall time of arrival, and the message."""
+def _take_all(subscription: Subscription, now: int) -> Iterator[tuple[int, int | None, Any]]:
+    """The wall time of arrival, the publisher's count if this ROS tells it, and the message."""
     with subscription.handle:
         for _ in range(BEST_EFFORT.depth):
             asked = time.time_ns()
@@ -134,4 +144,4 @@ def _take_all(subscription: Subscription, now: int) -> Iterator[tuple[int, Any]]
             message, info = taken
             # Cyclone DDS does not note the arrival. It gives 0, or since Jazzy the time of taking.
             noted = info.get("received_timestamp") or asked
-            yield noted if noted < asked else now, message
+            yield noted if noted < asked else now, info.get("publication_sequence_number"), message

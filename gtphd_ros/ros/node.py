@@ -21,6 +21,10 @@ from gtphd_ros.stream.pipeline import Pipeline
 
 _ROUND = 0.25  # s between looks at the graph and the health, which is all that an idle node does
 _ROUNDS_UNREPORTED = 4  # at most, while no status changes its level
+_LOST = (
+    "scans are lost on their way here: check the network and the computer's load, "
+    "and for clouds over 500 kB use the profile config/large_clouds.xml"
+)
 
 
 class TrackerNode(Node):
@@ -50,6 +54,8 @@ class TrackerNode(Node):
             now, mail = self._mailbox.collect()
             for deliver in mail:
                 deliver()
+            for topic in self._mailbox.lossy:
+                self._pipeline.health.warn(topic, "lost", _LOST)
             for step in self._pipeline.process(now, self._mailbox.speed()):
                 self._outputs.publish(step)
             if self._pipeline.expired(now):

@@ -31,6 +31,11 @@ class Odometry:
         """The frame that moves."""
         return self._edge.child
 
+    @property
+    def parent(self) -> str:
+        """The frame that it moves in, or "" before any message."""
+        return self._edge.parent
+
     def forget(self) -> None:
         """Forget all messages."""
         self._poses.clear()
@@ -38,8 +43,8 @@ class Odometry:
         self._edge = Edge("", "", self._poses)
         self._transforms.set_spare(None)
 
-    def add(self, message: Any, received: int) -> None:
-        """Take in a message."""
+    def add(self, message: Any, received: int) -> bool:
+        """Take in a message. False if it tells nothing, as when a filter has diverged to NaN."""
         parent = frame_name(message.header.frame_id) or self._defaults[0]
         child = frame_name(message.child_frame_id) or self._defaults[1]
         if parent != self._edge.parent or child != self._edge.child:
@@ -49,13 +54,16 @@ class Odometry:
         stamp = stamp_of(message.header) or received
         linear, angular = message.twist.twist.linear, message.twist.twist.angular
         twist: Sample = linear.x, linear.y, linear.z, angular.x, angular.y, angular.z
+        pose = pose_sample(message.pose.pose.position, message.pose.pose.orientation)
         if not math.hypot(*twist) < 1e4:
+            if pose is None:
+                return False
             twist = (0.0,) * 6
         self.twists.add(stamp, twist, received)
-        pose = pose_sample(message.pose.pose.position, message.pose.pose.orientation)
         if pose is None or pose == _ORIGIN:
             pose = self._integrate(stamp, twist)
         self._edge.add(stamp, pose, received)
+        return True
 
     def _integrate(self, stamp: int, twist: Sample) -> Sample:
         """The pose by dead reckoning, for a vehicle that reports only speed and yaw rate."""

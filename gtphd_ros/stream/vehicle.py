@@ -70,7 +70,9 @@ class Vehicle:
 
     def add_odometry(self, message: Any, received: int) -> None:
         """Take in a nav_msgs/Odometry."""
-        self._odometry.add(message, received)
+        if not self._odometry.add(message, received):
+            text = "ignoring odometry with no valid pose or twist: check its node"
+            self._health.warn("", "invalid odometry", text)
 
     def forget_odometry(self) -> bool:
         """Forget all that odometry has said. True if the poses came from it, and not from TF."""
@@ -151,6 +153,9 @@ class Vehicle:
         if pose and self.beat() and not self._transforms.chain(odom, scan.frame):
             text = f"{_why_not(None, odom, scan)}; tracking in '{frame}'"
             self._health.warn(scan.topic, "unlinked", text)
+        elif self._config.input.odom_topic and self._odometry.parent not in ("", odom):
+            text = f"the odometry is not used, as it is in '{self._odometry.parent}'"
+            self._health.warn("", "unused", f"{text}: set 'odom_frame_id' to that", repeat=False)
         return Fix(frame, pose, None) if pose else None
 
 

@@ -1,16 +1,20 @@
 """The node's diagnostics follow what comes out. /clock paces these, so they take no real time."""
 
 import copy
+import os
+import signal
 
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.time import Time
+from rclpy.utilities import get_rmw_implementation_identifier
 from rosgraph_msgs.msg import Clock
 
+from gtphd_ros.ros.mailbox import BEST_EFFORT
 from gtphd_ros.sim.world import Guardrail, Route
 from gtphd_ros.stream.transforms import stamp_of
-from support.live import RADAR, START, assert_two_cars, messages, running
+from support.live import RADAR, START, assert_two_cars, clouds, messages, running
 
 PARAMETERS = {"use_sim_time": True, "source_timeout": 60}
 RAILS = [Guardrail(side, 80 + side) for side in (-9j, 10j)]  # Own motion shows in their Doppler.
@@ -118,3 +122,21 @@ def test_each_way_of_losing_a_radars_input_is_an_error_that_names_it():
     assert {status.level for status in statuses.values()} == {DiagnosticStatus.ERROR}
     for topic, cause in zip(topics, FAULTS.values(), strict=True):
         assert cause in statuses[topic].message and cause in statuses["tracker"].message
+
+
+@pytest.mark.skipif(os.environ.get("ROS_DISTRO") == "humble", reason="rclpy gives no numbers")
+def test_scans_that_the_middleware_loses_are_a_warning():
+    scans = clouds()
+    with running({"source_timeout": 60}) as live:
+        if get_rmw_implementation_identifier() != "rmw_fastrtps_cpp":
+            pytest.skip("this middleware may not number its messages")
+        live.send(scans[:-1])
+        live.wait_for(scans[-2][1])
+        assert "lost" not in live.log
+        live.harness.process.send_signal(signal.SIGSTOP)
+        live.publish(scans[-2:-1] * 2 * BEST_EFFORT.depth)
+        live.harness.process.send_signal(signal.SIGCONT)
+        live.harness.sync()
+        live.send(scans[-1:])
+        status = live.wait_until_said("lost on their way")
+    assert status.level != DiagnosticStatus.OK and RADAR in status.message

@@ -1,6 +1,5 @@
 import time
 from contextlib import nullcontext
-from types import SimpleNamespace
 
 import pytest
 import rclpy
@@ -64,9 +63,10 @@ def test_a_middleware_that_notes_no_arrival_delays_nothing(node, noted):
             taken = subscription.handle.take_message(*arguments)
             return taken and (taken[0], {"received_timestamp": noted()})
 
-    box._subscriptions = [
-        SimpleNamespace(handle=Cyclone(), msg_type=Int32, callback=subscription.callback)
-    ]
+    class Subscription:
+        handle, msg_type, callback = Cyclone(), Int32, staticmethod(subscription.callback)
+
+    box._subscriptions = [Subscription()]
     deadline = time.monotonic() + 60
     while not heard and time.monotonic() < deadline:
         publisher.publish(Int32())
@@ -97,3 +97,17 @@ def test_an_urgent_message_wakes_the_node_and_brings_the_others_along(node):
     while not collections and time.monotonic() < deadline:
         executor.spin_once(1)
     assert [[deliver() for deliver in mail] for mail in collections] == [["pose", "scan"]]
+
+
+def test_two_publishers_numbers_are_no_gap(node):
+    box = mailbox.Mailbox(node, lambda: None)
+    ahead, behind = (node.create_publisher(Int32, "/scan", 10) for _ in range(2))
+    for _ in range(5):
+        ahead.publish(Int32())
+    box.subscribe(Int32, "/scan", lambda *_: None, urgent=True)
+    deadline = time.monotonic() + 60
+    for publisher in (behind, ahead):
+        while not box.collect()[1]:
+            assert time.monotonic() < deadline
+            publisher.publish(Int32())
+    assert not box.lossy

@@ -97,3 +97,12 @@ def test_a_named_radar_is_not_heard_through_another_whose_name_ends_alike():
     left = DRIVE.with_radar("left/radar")
     run = Run(left.clouds(), {"input.topics": ["/radar", "/left/radar"]})
     assert run.tracker.level == WARN and "no message yet on /radar" in run.tracker.message
+
+
+def test_named_odometry_in_another_frame_is_a_warning_with_its_cure():
+    events = DRIVE.clouds() + DRIVE.static() + (odometry := DRIVE.odom())
+    for event in odometry:
+        event.message.header.frame_id = "world"
+    run = Run(events, {"input.odom_topic": "/odom"})
+    assert run.tracker.level == WARN and "'world': set 'odom_frame_id'" in run.tracker.message
+    assert Run(events, {"input.odom_topic": "/odom", "odom_frame_id": "world"}).tracker.level == OK

@@ -153,3 +153,12 @@ def test_with_no_doppler_tracking_moves_to_the_vehicles_frame_and_back():
     assert run.tracker.level == ERROR and "vehicle's frame" in run.tracker.message
     run.play(between(events, 3.9, 5))
     assert run.steps[-1].frame_id == "odom" and run.tracker.level == OK
+
+
+def test_odometry_that_diverges_counts_as_stopped():
+    events = DRIVE.odom()
+    for event in between(events, 2, 9):
+        event.message.pose.pose.position.x = event.message.twist.twist.linear.x = np.nan
+    run = Run(between(RADAR + events, 0, 5), live=True, finish=False)
+    assert run.tracker.level == ERROR and "no valid pose or twist" in run.tracker.message
+    assert_on_course(run, DRIVE)
