@@ -191,7 +191,7 @@ CORRECT = {
 
 @pytest.mark.parametrize("name", CORRECT)
 def test_a_correct_radar_is_left_alone(run, name):
-    tracks, found, warnings = run(CORRECT[name])
+    tracks, found, warnings = run(CORRECT[name], 8)
     assert not warnings and not found.settings()
-    for mine, plain in zip(tracks, run(CORRECT[name], calibrate=False)[0], strict=True):
+    for mine, plain in zip(tracks, run(CORRECT[name], 8, calibrate=False)[0], strict=True):
         np.testing.assert_array_equal(mine.state, plain.state)

@@ -6,3 +6,7 @@ its change of range. These `witnesses` are set against the Doppler that the rada
 
 Level positions and velocities are complex numbers here, along the axes of the tracking frame.
 """
+
+from gtphd_ros.compiled import with_built
+
+__path__ = with_built(__path__, __name__)

@@ -24,6 +24,7 @@ from gtphd_ros.radar.calibration.state import PLAIN, Calibration, given
 from gtphd_ros.radar.calibration.verdict import SCANS
 from gtphd_ros.radar.look import Look
 
+_AS_SENT = Encoding()
 _KEPT = 7  # scans, which span about a second
 _HASTY = 4  # scans at the start that may be kept in quicker succession
 _GAP = 1.1  # s after which the last scan is of no use beside the next
@@ -48,6 +49,7 @@ class Calibrator:
         self.last: Look | None = None  # as it was sent
         self._due, self._stacked = -math.inf, 0
         self._at_stacking, self._at_ground = Pace(60, 8), Pace(10)
+        self._news: tuple[bool | None, bool] = None, False  # of the strength, as last concluded
         self._velocity = 0j  # as positions last told it
 
     @property
@@ -72,16 +74,17 @@ class Calibrator:
     def mend(self, look: Look, own: Floats) -> Look:
         """The look as a plain radar would have had it. `own` is the (3,) velocity of late."""
         changes: dict[str, Any] = {}
-        if not self._strength.settled and self._due <= look.t:
-            self._strength.add(look.rcs)
         if look.t >= self._due and len(look.points) and not look.reckoned:
+            if not self._strength.settled:
+                self._strength.add(look.rcs)
             changes = self._learn(look, own)
         self.last = look
-        if self._rcs_unit != "dBsm" or (self._strength.is_dbsm is None and not self._has_unit):
+        is_known = self._has_unit or self._strength.is_dbsm is not None
+        if (self._rcs_unit != "dBsm" or not is_known) and np.count_nonzero(look.rcs):
             changes["rcs"] = np.zeros(len(look.rcs))
         if self._yaw:
             changes["pose"] = turned(look.pose, self._yaw)
-        if look.doppler is not None and (self.encoding != Encoding() or self._noise):
+        if look.doppler is not None and (self.encoding != _AS_SENT or self._noise):
             changes.update(self._decode(look, look.doppler, changes.get("pose", look.pose)))
         if changes:
             look = replace(look, **changes)
@@ -111,21 +114,25 @@ class Calibrator:
         if past and look.t - past[-1].t > _GAP:
             past.clear()
         glance, velocity = Glance(look), complex(own[0], own[1])
-        if look.t >= self._at_ground.due and not self._height:
+        news = self._news != (self._strength.is_dbsm, self._strength.settled)
+        self._news = self._strength.is_dbsm, self._strength.settled
+        if look.t >= self._at_ground.due and not self._height and _has_no_mount(look):
             self._find_ground(glance, own)
+            news = True
         if look.doppler is not None:
             past.append(glance)
             if look.t >= self._at_stacking.due:
                 self._check_stacking(look.t, look.doppler)
+                news = True
             if not self._stacked:  # or else each return is also where it was
-                inquiry.hear(past, velocity, self._settings.fixed)
+                news |= inquiry.hear(past, velocity, self._settings.fixed)
             if inquiry.yaw.is_suspect and len(past) < _HASTY:  # before false tracks are born
                 self._due = look.t + SPACING / 4
         changes: dict[str, Any] = {}
         if inquiry.velocity is not None:
             self._velocity = inquiry.velocity
             changes["passing"] = np.array([inquiry.velocity.real, inquiry.velocity.imag, 0])
-        if spurious := self._conclude(glance, velocity):
+        if news and (spurious := self._conclude(glance, velocity)):
             changes["spurious"] = spurious
         return changes
 
@@ -133,7 +140,7 @@ class Calibrator:
         speed = math.hypot(own[0], own[1])
         band = self._settings.min_height, self._settings.max_height
         wanted = self._settings.calibrate and band == (Radar.min_height, Radar.max_height)
-        if wanted and speed > max(_ON_A_VEHICLE, 5 * abs(own[2])) and _has_no_mount(glance.look):
+        if wanted and speed > max(_ON_A_VEHICLE, 5 * abs(own[2])):
             (self._at_ground.hurry if self._ground.add(glance) else self._at_ground.relax)(glance.t)
 
     def _check_stacking(self, t: float, field: Floats) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from gtphd_ros.arrays import Floats
 
-_ENOUGH = 2000  # strengths, after which their unit is settled
+_ENOUGH = 1000  # strengths, after which their unit is settled
 _STRONG, _FAINT = 15.0, -25.0  # dBsm, as of a lorry and a bird; most things lie between
 _SMALL = 0.03  # least share of returns under 1 m². An SNR or a linear power is never negative.
 

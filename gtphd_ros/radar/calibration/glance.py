@@ -54,12 +54,12 @@ class Glance:
     @property
     def origin(self) -> complex:
         """Where the radar is."""
-        return complex(*self.look.pose[:2, 3])
+        return complex(self.look.pose.item(3), self.look.pose.item(7))
 
     @property
     def odometry(self) -> complex | None:
         """The radar's velocity, if given."""
-        return None if self.look.velocity is None else complex(*self.look.velocity[:2])
+        return None if self.look.velocity is None else complex(*self.look.velocity.tolist()[:2])
 
     def turn_since(self, earlier: Glance) -> float:
         """By how many rad the poses say that the radar has turned to the left."""

@@ -10,7 +10,7 @@ from statistics import median
 
 import numpy as np
 
-from gtphd_ros.arrays import Ints
+from gtphd_ros.arrays import Bools, Ints
 from gtphd_ros.radar.calibration import verdict
 from gtphd_ros.radar.calibration.encoding import Encoding, step_of
 from gtphd_ros.radar.calibration.glance import Glance, thinned
@@ -27,7 +27,12 @@ _MOSTLY = 0.6  # share of a scan's patches that a right encoding nearly always f
 _BASELINE = 2.5  # m to drive between two scans that are compared
 _STRAIGHT = 0.01  # rad/m of curvature, up to which a misplaced axle does not pass for a yaw
 _BEND = 0.04  # rad between two scans, which a mirror doubles
-_BRISK = 6.0  # m/s under which a mover is followed for twice as long
+_GLIMPSE, _EAGER = 0.25, 30  # s between the first so many looks for a mover that wraps
+_WHOLE = 0.85  # share of the field's width that is all of it, but for noise
+_STEP_TRIES = 8  # scans in which a step is sought
+_LORRY, _TRAFFIC = 25.0, 5.0  # m, and the m/s under which a radar's company may be smaller
+_SETTLED = 6  # scans that have borne an encoding out
+_RETRIAL, _TRIALS = 3.0, 12  # s between two verdicts, once so many in a row have been in vain
 _NOISY = 0.25  # m/s from which scatter is the radar's own, and not that of a bearing at speed
 _COARSE = 0.13  # m/s of rounding, from steps so wide that the scatter of a scan hides them
 
@@ -44,12 +49,17 @@ class Inquiry:
         self.velocity: complex | None = None  # by the last scan alone, with no odometry
         self._least_noise = noise
         self._spreads: deque[float] = deque(maxlen=15)
-        self._peaks: deque[float] = deque(maxlen=400)
+        self._peaks: deque[float] = deque(maxlen=100)
+        self._top = 0.0  # the largest of them
         self._scenery: deque[Witnesses] = deque(maxlen=8)
         self._movers: deque[Witnesses] = deque(maxlen=16)
         self._doubts: deque[bool] = deque(maxlen=24)
+        self._glimpses = 0
         self._mirrored = 0  # scans for it, less those against
-        self._at_scenery, self._at_movers, self._at_bends = Pace(6, 2.5), Pace(1.5), Pace(300, 60)
+        self._is_still = False  # most of the field was zero, when last looked at
+        self._next_trial = self._next_glimpse = -math.inf
+        self._at_standstill, self._at_edge = Pace(30, 2.5), Pace(1.5)
+        self._at_scenery, self._at_movers, self._at_bends = Pace(10, 2.5), Pace(3), Pace(300, 60)
 
     @property
     def is_mirrored(self) -> bool:
@@ -69,32 +79,66 @@ class Inquiry:
         """The latest, by scan."""
         return [*self._scenery, *self._movers]
 
-    def hear(self, past: Sequence[Glance], own: complex, fixed: bool) -> None:
-        """Examine the last of the `past` scans if that is due. `own` is the velocity of late."""
+    def hear(self, past: Sequence[Glance], own: complex, fixed: bool) -> bool:
+        """Examine the last of the `past` scans, if that is due. `own` is the velocity of late."""
         now, self.velocity = past[-1], None
-        self._peaks.append(float(abs(now.field).max()))
         odometry = now.odometry
         if odometry is None:
+            pace = self._at_scenery if own or not self._is_still else self._at_standstill
             # Doppler over ground says nothing of own motion, so positions must, all the time.
-            if not fixed and (now.t >= self._at_scenery.due or self.encoding.over_ground):
-                self._hear_passing(past)
-        elif abs(odometry) > _DRIVING:
-            if now.t >= self._at_bends.due and not self.is_mirrored:
-                self._hear_bend(past)
-            if not self._hear_beyond(now, odometry) and now.t >= self._at_scenery.due:
-                self._hear_scenery(past, odometry)
-        if now.t >= self._at_movers.due:
-            self.step = self.step or (step_of(now.field) if len(self._peaks) < 100 else 0.0)
+            at_scenery = not fixed and (now.t >= pace.due or self.encoding.over_ground)
+            at_bend = False
+        else:
+            at_scenery = abs(odometry) > _DRIVING and now.t >= self._at_scenery.due
+            at_bend = abs(odometry) > _DRIVING and now.t >= self._at_bends.due
+        at_movers = now.t >= self._at_movers.due or self._glimpses_wrap(past, own)
+        if at_bend and not self.is_mirrored:
+            self._hear_bend(past)
+        if not (at_scenery or at_movers or (odometry and now.t >= self._at_edge.due)):
+            return self._mirrored > 0
+
+        self._peaks.append(float(abs(now.field).max()))
+        self._top = max(self._peaks)
+        if odometry is None:
+            self._is_still = bool(np.mean(abs(now.field) < 4 * self.noise) > _MOSTLY)
+            if at_scenery:
+                self._hear_passing(past, pace)
+        elif not self._hear_beyond(now, odometry) and at_scenery:
+            self._hear_scenery(past, odometry)
+        if at_movers:
+            self.step = self.step or (step_of(now.field) if len(self._peaks) < _STEP_TRIES else 0.0)
             self._hear_movers(past, own)
+        return True
 
     def start_over(self) -> None:
         """Time has broken."""
-        for pace in (self._at_scenery, self._at_movers, self._at_bends):
+        self._next_trial = self._next_glimpse = -math.inf
+        self._at_edge.start_over()
+        for pace in (self._at_scenery, self._at_standstill, self._at_movers, self._at_bends):
             pace.start_over()
+
+    @property
+    def _unturn(self) -> complex:
+        """What brings the odometry's velocity to the axes that the returns are really on."""
+        return cmath.rect(1, -self.yaw.value)
+
+    def _glimpses_wrap(self, past: Sequence[Glance], own: complex) -> bool:
+        """Whether a mover seems to wrap. An oncoming car is soon past, so this is asked often."""
+        if past[-1].t < self._next_glimpse or self.encoding.limit:
+            return False
+        self._glimpses += 1
+        self._next_glimpse = past[-1].t + _GLIMPSE * min(max(self._glimpses / _EAGER, 1), 4)
+        witnesses = followed(past, own, self._unturn, self.encoding, self.noise)
+        return witnesses is not None and self._spans_field(witnesses)
+
+    def _spans_field(self, movers: Witnesses) -> bool:
+        """Whether one of them is off by as much as the field is wide, as a wrap would make it."""
+        rates = self.encoding.decode(movers.field, movers.scenery[0]) - movers.rates[0]
+        return max(map(abs, rates.tolist())) * abs(self.encoding.scale) > _WHOLE * 2 * self._top
 
     def _hear_scenery(self, past: Sequence[Glance], odometry: complex) -> None:
         """With odometry. Most of a scan is usually at rest, and then nothing need be found."""
-        now, unturn = past[-1], cmath.rect(1, -self.yaw.value)
+        now, unturn = past[-1], self._unturn
         if len(now.voters) < _FEWEST:
             return self._at_scenery.hold(now.t)
         rows = now.voters
@@ -110,38 +154,55 @@ class Inquiry:
         motion = register(earlier, now, np.zeros(1), expected) if abs(expected) > 0.1 else None
         if motion and motion.is_near(expected):
             rows = motion.rows
-            if not motion.moved:  # what has no Doppler may be a lorry that keeps pace
+            if not motion.moved or self._may_keep_pace(now, rows, odometry, agree):
                 rows = rows[abs(now.field[rows]) > 4 * self.noise + 0.1 * abs(odometry)]
             if len(rows) >= max(_FEWEST, len(motion.rows) / 2):
                 witnesses = at_rest(now, rows, odometry * unturn, self.noise, exact=True)
                 return self._hear_found(past, rows, witnesses)
         elif motion and motion.clear and motion.moved:
+            if self._may_keep_pace(now, motion.rows, odometry, agree):
+                return self._at_scenery.hurry(now.t)
             if 0.7 < abs(motion.shift / expected) < 1.4:
                 self.askew.add(self.yaw.value + cmath.phase(expected / motion.shift))
             return self._hear_motion(past, motion)
         return self._at_scenery.hurry(now.t)
+
+    def _may_keep_pace(self, now: Glance, rows: Ints, odometry: complex, agree: Bools) -> bool:
+        """Whether those of `rows` with no Doppler may be a lorry, whose side passes for a wall.
+
+        It may if they are no longer than one, or if other returns `agree` with the encoding.
+        """
+        still = now.places[rows[abs(now.field[rows]) < 4 * self.noise]]
+        if self.encoding.over_ground or len(still) < len(rows) / 2:
+            return False
+        longest = min(_LORRY, _LORRY * abs(odometry) / _TRAFFIC)
+        return bool(abs(still - still[:, None]).max() < longest or agree.sum() >= 3)
 
     def _hear_beyond(self, now: Glance, odometry: complex) -> bool:
         """Whether scenery is faster than the field has ever been, and shows at its other end.
 
         A radar that looks sideways sees so little of that that a sample would miss it.
         """
-        encoding, velocity = self.encoding, odometry * cmath.rect(1, -self.yaw.value)
-        reached = max(self._peaks) / abs(encoding.scale)
+        encoding, velocity = self.encoding, odometry * self._unturn
+        reached = self._top / abs(encoding.scale)
         if abs(velocity) < reached or encoding.over_ground or encoding.limit or not self.borne_out:
+            self._at_edge.due = math.inf
             return False
         rates = now.scenery_rates(velocity)
         beyond = (abs(rates) > reached).nonzero()[0]
-        misfit = encoding._replace(limit=reached).misfit(now.field, rates, rates)[beyond]
-        crossed = np.count_nonzero(abs(misfit) < 4 * self.noise + 0.03 * abs(velocity))
+        misfit = encoding._replace(limit=reached).misfit(now.field, rates, rates)
+        tolerance = 4 * self.noise + 0.03 * abs(velocity)
+        crossed = np.count_nonzero(abs(misfit[beyond]) < tolerance)
+        (self._at_edge.hurry if crossed else self._at_edge.hold)(now.t)
         if crossed < max(2, len(beyond) / 2):
             return False
-        rows = np.union1d(thinned(beyond, 10), thinned(now.voters, 30))
+        still = now.voters[abs(misfit[now.voters]) < tolerance]
+        rows = np.union1d(thinned(beyond, 10), thinned(still, 30))
         witnesses = at_rest(now, rows, velocity, self.noise, exact=True)
         self._weigh(self._scenery, self._at_scenery, now.t, witnesses, False)
         return True
 
-    def _hear_passing(self, past: Sequence[Glance]) -> None:
+    def _hear_passing(self, past: Sequence[Glance], pace: Pace) -> None:
         """With no odometry, the scenery's own passing tells how the radar moves."""
         now = past[-1]
         if len(past) < 2 or len(now.voters) < _FEWEST:
@@ -161,8 +222,9 @@ class Inquiry:
         if motion and motion.clear:
             self.velocity = motion.velocity
             if motion.moved and abs(motion.velocity) > _DRIVING:
+                self._at_standstill.start_over()
                 return self._hear_motion(past, motion)
-        return self._at_scenery.hold(now.t)
+        return (pace.relax if pace is self._at_standstill and len(past) > 4 else pace.hold)(now.t)
 
     def _hear_motion(self, past: Sequence[Glance], motion: Motion) -> None:
         witnesses = at_rest(past[-1], motion.rows, motion.velocity, self.noise, exact=False)
@@ -223,32 +285,18 @@ class Inquiry:
         now = past[-1]
         if len(past) < 4:
             return None
-        moving, speed = self._moving(now, own)
-        if not len(moving):
-            return self._at_movers.hold(now.t)
-        stride = 2 if speed < _BRISK and len(past) > 6 and now.t - past[-7].t < 1.3 else 1
-        glances = [past[-1 - stride * back] for back in (3, 2, 1, 0)]
-        rows = [*(self._moving(glance, own)[0] for glance in glances[:-1]), moving]
-        witnesses = followed(glances, rows, self._own(now, own), self.noise, self.encoding)
+        held = self.encoding
+        witnesses = followed(past, own, self._unturn, held, self.noise)
         if witnesses is None:
             return self._at_movers.hold(now.t)
-        agree = witnesses.agree(self.encoding)[1]
-        # One mover that is faster than the field has ever been is cause enough to look again.
-        beyond = abs(witnesses.rates[0]) * abs(self.encoding.scale) > self._peaks[-1]
-        agreed = agree.mean() >= _MOSTLY and not (beyond & ~agree).any()
-        return self._weigh(self._movers, self._at_movers, now.t, witnesses, agreed)
-
-    def _own(self, glance: Glance, own: complex) -> complex:
-        odometry = glance.odometry
-        return own if odometry is None else odometry * cmath.rect(1, -self.yaw.value)
-
-    def _moving(self, glance: Glance, own: complex) -> tuple[Ints, float]:
-        """The rows that do not seem to be at rest, and their mean speed along their rays."""
-        own = self._own(glance, own)
-        scenery = glance.scenery_rates(own)
-        speeds = abs(self.encoding.misfit(glance.field, scenery, scenery))
-        rows = (speeds > 6 * self.noise + 0.05 * abs(own)).nonzero()[0]
-        return rows, float(speeds[rows].sum()) / max(len(rows), 1)
+        agree = witnesses.agree(held)[1]
+        wrapped, agreed = not agree.all() and self._spans_field(witnesses), agree.mean() >= _MOSTLY
+        # Movers are often mistaken for others. Once settled, only a wrap or a new sign is heeded.
+        if not (wrapped or agreed) and self.borne_out >= _SETTLED:
+            flipped = held._replace(scale=-held.scale)
+            if witnesses.agree(flipped)[1].mean() < _MOSTLY:
+                return self._at_movers.hold(now.t)
+        return self._weigh(self._movers, self._at_movers, now.t, witnesses, agreed and not wrapped)
 
     def _weigh(
         self, kept: deque[Witnesses], pace: Pace, t: float, witnesses: Witnesses, agreed: bool
@@ -262,7 +310,8 @@ class Inquiry:
             pace.relax(t)
         else:
             pace.hurry(t)
-        if not agreed and sum(self._doubts) >= verdict.SCANS:
+        if not agreed and sum(self._doubts) >= verdict.SCANS and t >= self._next_trial:
+            self._next_trial = max(self._next_trial, t - _TRIALS * _RETRIAL) + _RETRIAL
             proved = verdict.judge(held, self.witnesses, self._peak())
             if proved.unit:
                 self.encoding = proved

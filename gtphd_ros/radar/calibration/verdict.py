@@ -44,13 +44,26 @@ def judge(held: Encoding, scans: Sequence[Witnesses], peak: float) -> Encoding:
     others = [_rounded(rival).kind != _rounded(best).kind for rival in rivals]
     gains = np.clip(evidence[1 + totals.argmax()] - evidence[0], -_PER_SCAN, _PER_SCAN)
     # Witnesses that are mere noise speak against any encoding but one so narrow that all fit it.
-    merit = np.minimum(evidence[1 + totals.argmax()], _PER_SCAN)[gains > 1].sum()
-    if gains.sum() < _PROOF or merit < _PROOF / 2 or totals.max() - totals[others].max() < _LEAD:
+    merit = np.minimum(evidence[1 + totals.argmax()], _PER_SCAN)[evidence[0] < 0].sum()
+    faults = best.over_ground + (best.scale < 0) + (abs(best.scale) != 1) + (best.limit > 0)
+    if gains.sum() < _PROOF or totals.max() - totals[others].max() < _LEAD:
+        return held
+    by_movers = (
+        sum(gain > 1 for gain, scan in zip(gains, scans, strict=True) if scan.are_at_rest) < 2
+    )
+    if by_movers and merit < _PROOF / 2 * (best.limit > 0) + _FAULT * (faults - 1):
         return held
     # To be less wrong is not enough: a fault that is no kind of ours must get no advice.
-    against = np.concatenate([scan.agree(best)[1][~scan.agree(held)[1]] for scan in scans])
-    if against.sum() <= _CONVINCED * len(against):
+    # Movers are often mistaken for others, which must not hold up what the scenery has proved.
+    against = [scan.agree(best)[1][~scan.agree(held)[1]] for scan in scans]
+    at_rest = [rows for rows, scan in zip(against, scans, strict=True) if scan.are_at_rest]
+    if sum(rows.any() for rows in at_rest) >= SCANS:
+        against = at_rest
+    if np.concatenate(against).sum() <= _CONVINCED * sum(map(len, against)):
         return held
+    if by_movers and best[:2] != held[:2]:
+        # Cars in a column pass for a wrap, until the rest is right and gives them their alibi.
+        best = best._replace(limit=0.0)
     return refine(_rounded(best), scans, peak)
 
 
