@@ -127,7 +127,7 @@ class Tracker:
         radar.learn(sweep, scan)
         road.witness(recursion.mixture, scan, partitions, radar.crowding)
         if recursion.revised == sweep.t:
-            road.revise(recursion.mixture, sweep, sweep.t - revised)
+            road.revise(recursion.mixture, sweep, sweep.t - revised, radar.crowding)
         road.judge(recursion.mixture, sweep.t, recursion.revised == sweep.t)
         tracks = to_tracks(
             recursion.estimate(self._config.output.max_coast * radar.slowness), recursion.history

@@ -11,7 +11,7 @@ from gtphd_ros.filter.sym2 cimport (
     Vec, clamp, dot, left, minus, norm, quadratic, squared, trace, unit,
 )
 from gtphd_ros.filter.vectors cimport Index
-from gtphd_ros.road.user cimport CLASSES, RoadUser, has_heading, user_of
+from gtphd_ros.road.user cimport CLASSES, RoadUser, axis_of, user_of
 
 
 cdef struct Cue:
@@ -59,7 +59,7 @@ def observe(Mixture mixture, Scan scan, Partitions partitions, double crowding):
             rates = unfolded(w, nearest_fold(w, c.velocity, scan.period))
             user.flutter += gain * (misfit(rates, c.velocity) / w.count - user.flutter)
 
-        axis, error = user.heading if has_heading(user) else unit(c.velocity), minus(w.mean, c.position)
+        axis, error = axis_of(c), minus(w.mean, c.position)
         along = quadratic(w.scatter, axis) / w.count + squared(dot(error, axis))
         across = trace(w.scatter) / w.count + dot(error, error) - along
         user.along += gain * (along - quadratic(w.noise, axis) - user.along)

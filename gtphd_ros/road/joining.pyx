@@ -12,8 +12,9 @@ from gtphd_ros.filter.sym2 cimport (
     squared, times, trace, unit,
 )
 from gtphd_ros.filter.vectors cimport Index, Keyed, rank
-from gtphd_ros.road.user cimport has_heading, user_of
+from gtphd_ros.road.user cimport axis_of, user_of
 
+cdef double SPREAD = 0.3
 cdef double FADED = 0.05  # existence
 cdef double IN_LINE = 1.8  # m
 cdef double LEAST_REACH = 1.5  # m from a fast track's centre to its end, though it be a point
@@ -96,7 +97,7 @@ cdef void combine(Mixture mixture, Index row, const Component* young, double t) 
     old.b = old.a / max(recent, 1.0)
     old.extended = True
     user, theirs = user_of(old), user_of(young)
-    axis = user.heading if has_heading(user) else unit(old.velocity)
+    axis = axis_of(old)
     user.along += share * (theirs.along - user.along) + spread * squared(dot(offset, axis))
     user.across += share * (theirs.across - user.across) + spread * squared(dot(offset, left(axis)))
     user.count += theirs.count * min(lately(young, t), 1.0)
@@ -139,7 +140,9 @@ cdef Verdict compare(const Component* first, const Component* second, Vec offset
     reach_v = max(sqrt(3 * quadratic(Xv, heading)), LEAST_REACH)
     gap, length = apart - reach_u - reach_v, apart + reach_u + reach_v
     rate = returns_per_scan(first) + returns_per_scan(second)
+    share = returns_per_scan(second) / rate
+    spread = quadratic(blend(Xu, Xv, share), heading) + share * (1 - share) * squared(apart)
     strain = max(gap / (limits.max_gap + 1e-9), gap * rate / (length * VOID))
-    if aside < IN_LINE and (apart < max(reach_u, reach_v) or (strain < 1 and length < limits.max_length)):
+    if aside < IN_LINE and (apart < max(reach_u, reach_v) or (strain < 1 and spread < squared(SPREAD * limits.max_length))):
         return ONE
     return PERHAPS if aside < 1.5 * IN_LINE and strain < LOOSELY else APART

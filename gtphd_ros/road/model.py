@@ -17,6 +17,7 @@ from gtphd_ros.radar.sweep import Sweep
 from gtphd_ros.road import body, classes, evidence, motion
 from gtphd_ros.road.joining import join
 from gtphd_ros.road.mirrors import mark_images
+from gtphd_ros.road.parting import part
 
 _OFF_ROAD = 0.2  # share of new vehicles that are not heading along the road
 
@@ -48,12 +49,14 @@ class Road:
         if self.config.vehicle.length:
             classes.observe(mixture, scan, partitions, crowding)
 
-    def revise(self, mixture: Mixture, sweep: Sweep, dt: float) -> None:
+    def revise(self, mixture: Mixture, sweep: Sweep, dt: float, crowding: float) -> None:
         """What changes slowly: which tracks are one body, their classes, sizes and images."""
         config, vehicle = self.config, self.config.vehicle
         if self._joins():
             join(mixture, sweep.t, vehicle, config.target)
         if vehicle.length:
+            if self._joins():
+                part(mixture, sweep.t, crowding)
             classes.classify(mixture, dt)
             body.shape(mixture, sweep, dt, vehicle)
             mark_images(mixture, sweep, self._ground)

@@ -1,7 +1,7 @@
 # What is known of a component as a road user. It rides in the component's notes, and starts at 0.
 
 from gtphd_ros.filter.mixture cimport Component
-from gtphd_ros.filter.sym2 cimport Vec
+from gtphd_ros.filter.sym2 cimport Vec, unit
 
 cdef enum:
     PEDESTRIAN, TWO_WHEELER, CAR, LARGE, CLASSES
@@ -38,3 +38,7 @@ cdef inline double four_wheeled(const RoadUser* user) nogil:
 
 cdef inline bint has_heading(const RoadUser* user) nogil:
     return user.heading.x or user.heading.y
+
+cdef inline Vec axis_of(const Component* c) nogil:
+    """The heading, or the best guess at it."""
+    return user_of(c).heading if has_heading(user_of(c)) else unit(c.velocity)

@@ -1,0 +1,3 @@
+from gtphd_ros.filter.mixture import Mixture
+
+def part(mixture: Mixture, t: float, crowding: float) -> None: ...
