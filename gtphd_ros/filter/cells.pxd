@@ -24,14 +24,14 @@ cdef struct Cell:
     Rates rates
     # Means over its returns.
     Sym noise
-    double speed_noise, fertile, trust, strength
+    double speed_noise, fertile, trust, strength, covered
 
 
 cdef inline Cell alone(const Return* z) nogil:
     rates = Rates(z.ray, z.speed, outer(z.ray), times(z.ray, z.speed), z.speed * z.speed)
     return Cell(
         1, z.position, isotropic(0), z.log_clutter, rates,
-        z.noise, z.speed_noise, z.fertile, z.trust, z.strength,
+        z.noise, z.speed_noise, z.fertile, z.trust, z.strength, z.covered,
     )
 
 
@@ -54,6 +54,7 @@ cdef inline Cell together(const Cell* p, const Cell* q) nogil:
     w.fertile = p.fertile + share * (q.fertile - p.fertile)
     w.trust = p.trust + share * (q.trust - p.trust)
     w.strength = p.strength + share * (q.strength - p.strength)
+    w.covered = p.covered + share * (q.covered - p.covered)
     return w
 
 

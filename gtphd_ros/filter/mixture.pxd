@@ -40,6 +40,7 @@ cdef struct Component:
     bint ready  # to be given an id
     bint reported  # so the returns that it takes are no clutter
     bint solid  # nor are any that lie on it
+    bint exclusive  # nothing is born within its outline, and the returns there cluster first
     double notes[NOTES]  # whatever else is known of it, which descendants inherit
 
 

@@ -5,6 +5,7 @@ from libc.math cimport INFINITY, exp, fabs, log1p
 from gtphd_ros.filter.cells cimport alone, together
 from gtphd_ros.filter.linkage cimport Merge, Point, single_linkage
 from gtphd_ros.filter.scan cimport Scan
+from gtphd_ros.filter.sym2 cimport plus
 
 cdef double NEGLIGIBLE = 37  # e to minus this is lost in a sum of doubles
 
@@ -61,7 +62,8 @@ cdef class Tree(Partitions):
         with nogil:
             for row in self.rows:
                 z = &scan.returns[row]
-                points.push_back(Point(z.position.x, z.position.y, lever * z.speed, z.owner))
+                place = plus(z.position, z.drawn)
+                points.push_back(Point(place.x, place.y, lever * z.speed, z.owner))
             self.merges = single_linkage(points, radius)
             for merge in self.merges:
                 self.cells.push_back(together(&self.cells[merge.first], &self.cells[merge.second]))

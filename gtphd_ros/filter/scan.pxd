@@ -16,6 +16,8 @@ cdef struct Return:
     double trust, strength
     # What the update finds.
     Index owner  # the reported track that it fits best, or 0
+    bint covered  # by that track's body
+    Vec drawn  # how far it moves towards that body's middle, for clustering alone
     double taken  # probability that a reported track made it
 
 

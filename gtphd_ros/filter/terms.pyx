@@ -5,12 +5,17 @@ from libc.math cimport INFINITY, ceil, exp, floor, log, sqrt
 from gtphd_ros.filter.cells cimport Cell, alone
 from gtphd_ros.filter.gate cimport Near, Place, gate, line_up
 from gtphd_ros.filter.likelihood cimport Prior, log_count_step, log_no_returns, meet, prior_of
+from gtphd_ros.filter.mixture cimport centre
+from gtphd_ros.filter.scan cimport Return
 from gtphd_ros.filter.partitions cimport Selection
-from gtphd_ros.filter.sym2 cimport dot, trace_of_product
+from gtphd_ros.filter.sym2 cimport add, dot, inverse, minus, quadratic, times, trace_of_product
 from gtphd_ros.filter.vectors cimport Keyed
 
 # A return that cannot start a track is tried only within three sigmas of a component this heavy.
 cdef double CLOSE = 9, LIKELY = 0.05
+cdef double CORNERS = 12
+cdef double DRAWN = 0.7
+cdef double COVER = 0.5
 cdef double MOST_FOLDS = 8  # either way, in which one cell is born; this bounds the work
 
 
@@ -44,12 +49,19 @@ def in_play(Mixture mixture, Scan scan):
                     scan.returns[near.cell].taken = 1
                 if c.reported and near.distance2 < best[near.cell].distance2:
                     best[near.cell], scan.returns[near.cell].owner = near, c.label
+                    cover(c, &scan.returns[near.cell])
         for i in range(cells.size()):
             # Where range rates repeat, what seems static may be moving in another fold.
             if best[i].cell >= 0 or cells[i].fertile > 0 or scan.period:
                 selection.rows.push_back(i)
                 scan.returns[i].speed += best[i].fold
     return selection
+
+
+cdef inline void cover(const Component* c, Return* z) nogil:
+    offset = minus(z.position, centre(c))
+    z.covered = c.exclusive and quadratic(inverse(add(c.outline, z.noise)), offset) < CORNERS
+    z.drawn = times(minus(c.position, z.position), DRAWN if z.covered else 0.0)
 
 
 cdef class Terms:
@@ -107,7 +119,7 @@ cdef void cradles(
     found.clear()
     for c in range(cells.size()):
         w = &cells[c]
-        if w.count > 1 and not birth.extended:
+        if w.covered > COVER or (w.count > 1 and not birth.extended):
             continue
         if w.fertile > 0:
             found.push_back(Near(c, 0, -2 * log(w.fertile) if w.fertile < 1 else 0.0))

@@ -29,6 +29,7 @@ cdef double SKEW_SETTLED = 1.0  # s of sightings at which the skew is half belie
 cdef double CORNER = 1.5  # an end returns more than a side as wide: lamps and wheel arches are corners
 cdef double GROWING = 0.15  # s in which a body takes the size of a new class
 cdef double HEADING_ERROR = 0.15  # rad; the velocity gives the heading only if it is this sure of it
+cdef double ROLLING = 2
 cdef double TURNING = 0.2  # s for an extent to follow the heading
 # Returns a second that the expected spread counts for. A few returns understate a length far more
 # often than they overstate it, and no vehicle is much wider than its class.
@@ -88,20 +89,28 @@ def shape(Mixture mixture, Sweep sweep, double dt, vehicle):
         for j in range(mixture.components.size()):
             c = &mixture.components[j]
             user = user_of(c)
-            if squared(HEADING_ERROR) * dot(c.velocity, c.velocity) > quadratic(velocity_covariance(c), left(unit(c.velocity))):
-                user.heading = unit(c.velocity)
-            elif not has_heading(user) and user.top_speed > 2:
-                user.heading = unit(c.velocity)
+            head(c)
             size = size_of(user, car, longest)
             share = growth if user.length and size.x else 1.0
             user.length += share * (size.x - user.length)
             user.width += share * (size.y - user.width)
             seen = place(c, sweep.origin)
-            user.faces = share_of_faces(user, seen.end)
+            user.faces, user.end = share_of_faces(user), seen.end
             if c.extended and not user.length:
                 confine(c, dt)
             elif c.extended and has_heading(user):
                 draw(c, seen.variance, dt)
+
+
+cdef void head(Component* c) nogil:
+    """A body points where it goes, and keeps its heading when it stands."""
+    user, way, speed = user_of(c), unit(c.velocity), norm(c.velocity)
+    if quadratic(velocity_covariance(c), left(way)) < squared(HEADING_ERROR * speed):
+        user.heading = way
+    elif speed > min(ROLLING, user.top_speed / 2):
+        # It is the estimate that turns, and not the body.
+        user.spread = rotated(user.spread, local(user.heading, way))
+        user.heading = way
 
 
 cdef Vec size_of(const RoadUser* user, Vec car, double longest) nogil:
@@ -112,15 +121,16 @@ cdef Vec size_of(const RoadUser* user, Vec car, double longest) nogil:
         return Vec(CYCLE_LENGTH, CYCLE_WIDTH)
     if user.chance[<int>CAR] > user.chance[<int>LARGE]:
         return car
-    return Vec(min(max(sqrt(max(user.along, 0.0)) / SPREAD, SHORTEST_LARGE), longest), LARGE_WIDTH)
+    return Vec(min(max(sqrt(max(user.spread.xx, 0.0)) / SPREAD, SHORTEST_LARGE), longest), LARGE_WIDTH)
 
 
-cdef double share_of_faces(const RoadUser* user, double end) nogil:
+cdef double share_of_faces(const RoadUser* user) nogil:
     """Returns that crowd at one end are skewed: by about -3.5 p² for a share p of them."""
-    variance = max(user.along, squared(0.2 * user.length)) + 1e-9
+    variance = max(user.spread.xx, squared(0.2 * user.length)) + 1e-9
     p = sqrt(clamp(-user.skew / (3.5 * variance * sqrt(variance)), 0, 0.7))
+    end = sqrt(user.end_on)
     seen = user.sightings * end * min(max(user.count - 1, 0.0), 1.0)
-    return (SKEW_SETTLED * FACES + seen * p) / (SKEW_SETTLED + seen * end)
+    return min((SKEW_SETTLED * FACES + seen * p) / (SKEW_SETTLED + seen * end), 0.9)
 
 
 cdef void draw(Component* c, Vec variance, double dt) nogil:

@@ -8,10 +8,10 @@ from gtphd_ros.filter.mixture cimport Component, Mixture, velocity_covariance
 from gtphd_ros.filter.partitions cimport Partitions
 from gtphd_ros.filter.scan cimport Scan
 from gtphd_ros.filter.sym2 cimport (
-    Vec, clamp, dot, left, minus, norm, quadratic, squared, trace, unit,
+    Vec, add, blend, dot, minus, norm, outer, quadratic, rotated, scale, squared, unit,
 )
 from gtphd_ros.filter.vectors cimport Index
-from gtphd_ros.road.user cimport CLASSES, RoadUser, axis_of, user_of
+from gtphd_ros.road.user cimport CLASSES, RoadUser, has_heading, user_of
 
 
 cdef struct Cue:
@@ -33,6 +33,7 @@ cdef Class[4] CATALOGUE = [
 ]
 
 cdef double MEMORY = 4  # s of sightings; long enough to see a body from more than one side
+cdef double PLENTY = 300  # returns after which older ones add nothing but delay
 cdef double LONGEST_SIGHTING = 0.1  # s that one scan counts for
 cdef double SETTLED = 0.3  # s of sightings at which a mean is half believed
 cdef double SLOWING = 60  # s in which a top speed is forgotten: a car is a car at the lights
@@ -53,17 +54,20 @@ def observe(Mixture mixture, Scan scan, Partitions partitions, double crowding):
         user, w = user_of(c), &partitions.cells.at(c.cell)
         user.sightings = min(user.sightings + worth, MEMORY)
         user.count += worth / user.sightings * (w.count / crowding - user.count)
-        gain = min(worth / user.sightings * w.count / crowding / user.count, 1.0)  # by returns
+        gain = worth / user.sightings * w.count / crowding / user.count  # by returns
+        gain = min(max(gain, w.count / PLENTY), 1.0)
         user.strength += gain * (w.strength - user.strength)
         if scan.has_doppler:
             rates = unfolded(w, nearest_fold(w, c.velocity, scan.period))
             user.flutter += gain * (misfit(rates, c.velocity) / w.count - user.flutter)
 
-        axis, error = axis_of(c), minus(w.mean, c.position)
-        along = quadratic(w.scatter, axis) / w.count + squared(dot(error, axis))
-        across = trace(w.scatter) / w.count + dot(error, error) - along
-        user.along += gain * (along - quadratic(w.noise, axis) - user.along)
-        user.across += gain * (across - quadratic(w.noise, left(axis)) - user.across)
+        if not has_heading(user):
+            user.heading = unit(c.velocity)
+        axis = user.heading
+        spread = add(scale(w.scatter, 1 / w.count), outer(minus(w.mean, c.position)))
+        spread = rotated(add(spread, scale(w.noise, -1)), Vec(axis.x, -axis.y))
+        user.spread = blend(user.spread, spread, gain)
+        user.end_on += gain * (squared(user.end) - user.end_on)
         if user.length and c.log_weight > log(LIKELY):
             partitions.list_returns(c.cell, rows)
             user.skew += gain * (skew(c, scan, rows, axis) - user.skew)
@@ -95,7 +99,7 @@ cdef void weigh(RoadUser* user) nogil:
     cdef bint smaller
     belief = user.sightings / (user.sightings + SETTLED)
     speed, count = log(max(user.top_speed, 1.0)), log(max(user.count, 1.0))
-    spread = 0.5 * log(max(user.along + 0.5 * user.across, 0.0) + squared(BLUR))
+    spread = 0.5 * log(max(user.spread.xx + 0.5 * user.spread.yy, 0.0) + squared(BLUR))
     flutter = 0.5 * log(max(user.flutter, squared(BLUR / 2)))
     for k in range(CLASSES):
         kind, usual = &CATALOGUE[k], &LOGARITHMS[k]

@@ -12,7 +12,7 @@ from gtphd_ros.filter.partitions cimport Partitions
 from gtphd_ros.filter.scan cimport Scan
 from gtphd_ros.filter.sym2 cimport adjugate, det, norm, quadratic, squared
 from gtphd_ros.filter.vectors cimport Index
-from gtphd_ros.road.user cimport user_of
+from gtphd_ros.road.user cimport four_wheeled, user_of
 
 cdef double MEMORY = 2  # s
 cdef double IMAGE_MEMORY = 0.5, SLOWCAP = 0.1
@@ -58,6 +58,7 @@ def judge(Mixture mixture, double t, output, bint may_confirm, bint keep_ids):
         user = user_of(c)
         c.reported = c.label > 0 and user.evidence >= KEEP * least
         c.solid = c.extended and user.evidence > PROVEN
+        c.exclusive = user.length and four_wheeled(user) > 0.5
         c.rank = (2 if c.label else user.evidence > ESTABLISHED) if keep_ids else 0
         c.ready = (
             may_confirm

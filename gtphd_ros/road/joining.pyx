@@ -8,11 +8,11 @@ from gtphd_ros.filter.mixture cimport (
     velocity_covariance,
 )
 from gtphd_ros.filter.sym2 cimport (
-    Sym, Vec, add, blend, dot, inverse, isotropic, left, minus, norm, outer, plus, quadratic, scale,
+    Sym, Vec, add, blend, dot, inverse, isotropic, left, local, minus, norm, outer, plus, quadratic, scale,
     squared, times, trace, unit,
 )
 from gtphd_ros.filter.vectors cimport Index, Keyed, rank
-from gtphd_ros.road.user cimport axis_of, user_of
+from gtphd_ros.road.user cimport user_of
 
 cdef double SPREAD = 0.3
 cdef double FADED = 0.05  # existence
@@ -97,10 +97,9 @@ cdef void combine(Mixture mixture, Index row, const Component* young, double t) 
     old.b = old.a / max(recent, 1.0)
     old.extended = True
     user, theirs = user_of(old), user_of(young)
-    axis = axis_of(old)
-    user.along += share * (theirs.along - user.along) + spread * squared(dot(offset, axis))
-    user.across += share * (theirs.across - user.across) + spread * squared(dot(offset, left(axis)))
-    user.count += theirs.count * min(lately(young, t), 1.0)
+    between = scale(outer(local(offset, user.heading)), spread)
+    user.spread = add(blend(user.spread, theirs.spread, share), between)
+    user.count = max(user.count, theirs.count)
     user.skew *= 1 - share
     old.seen = user_of(old).sighted = max(old.seen, young.seen)
     user_of(old).evidence = max(user_of(old).evidence, user_of(young).evidence)
@@ -112,6 +111,13 @@ cdef inline double lately(const Component* c, double t) nogil:
 
 cdef inline Sym bulk(const Component* c) nogil:
     return extent(c) if c.extended else isotropic(0.1)
+
+
+cdef inline double reach(const Component* c, Vec direction) nogil:
+    """From the mean of its returns to one end. That is √3 sigmas if they are spread evenly."""
+    p = 2 * dot(c.to_centre, direction) / user_of(c).length if user_of(c).length else 0.0
+    variance = 3 * quadratic(extent(c), direction) / ((1 - fabs(p)) * (1 + 3 * fabs(p)))
+    return max((1 + max(p, 0.0)) * sqrt(variance), LEAST_REACH)
 
 
 cdef Verdict compare(const Component* first, const Component* second, Vec offset, Limits* limits) nogil:
@@ -135,9 +141,8 @@ cdef Verdict compare(const Component* first, const Component* second, Vec offset
 
     heading = unit(u if trace(Pu) < trace(Pv) else v)
     aside, apart = fabs(dot(left(heading), offset)), fabs(dot(heading, offset))
-    # A bar that returns evenly ends √3 sigmas from its centre.
-    reach_u = max(sqrt(3 * quadratic(Xu, heading)), LEAST_REACH)
-    reach_v = max(sqrt(3 * quadratic(Xv, heading)), LEAST_REACH)
+    towards = heading if dot(heading, offset) > 0 else times(heading, -1)
+    reach_u, reach_v = reach(first, towards), reach(second, times(towards, -1))
     gap, length = apart - reach_u - reach_v, apart + reach_u + reach_v
     rate = returns_per_scan(first) + returns_per_scan(second)
     share = returns_per_scan(second) / rate

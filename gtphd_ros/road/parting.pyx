@@ -6,7 +6,7 @@ from libcpp.vector cimport vector
 from gtphd_ros.filter.mixture cimport DOF_OFFSET, X, Y, Component, Mixture, Track, extent
 from gtphd_ros.filter.sym2 cimport Sym, Vec, left, outer, quadratic, rotated, scale, times
 from gtphd_ros.filter.vectors cimport Index
-from gtphd_ros.road.user cimport RoadUser, axis_of, user_of
+from gtphd_ros.road.user cimport RoadUser, user_of
 
 # Variances of returns across the heading, in m², that one body does not reach.
 cdef double VEHICLE = 1.8  # as if all came from the two sides of a lorry
@@ -48,15 +48,15 @@ def part(Mixture mixture, double t, double crowding):
 cdef bint is_several(const RoadUser* user, double crowding) nogil:
     if user.sightings < SEEN or user.count * crowding < SEVERAL or user.top_speed < MOVING:
         return False
-    along = max(user.along, 0.0)
-    return user.across > (VEHICLE + ASKEW * along if user.length else PERSON + along)
+    along = max(user.spread.xx, 0.0)
+    return user.spread.yy > (VEHICLE + ASKEW * along if user.length else PERSON + along)
 
 
 cdef Vec halve(Component* c) nogil:
     """Make a component one of its halves, but for its place. Gives how far to the left that is."""
-    user, axis = user_of(c), axis_of(c)
-    within, doubt = (1 - BETWEEN) * user.across, outer(left(axis))
-    aside = times(left(axis), sqrt(BETWEEN * user.across))
+    user, axis = user_of(c), user_of(c).heading
+    within, doubt = (1 - BETWEEN) * user.spread.yy, outer(left(axis))
+    aside = times(left(axis), sqrt(BETWEEN * user.spread.yy))
     if c.extended:
         c.V = scale(rotated(Sym(quadratic(extent(c), axis), 0, within), axis), VAGUE)
         c.v, c.b = <double>DOF_OFFSET + VAGUE, 2 * c.b
@@ -64,5 +64,5 @@ cdef Vec halve(Component* c) nogil:
     c.P[X][Y] += within * doubt.xy
     c.P[Y][X] += within * doubt.xy
     c.P[Y][Y] += within * doubt.yy
-    user.across, user.count, user.sightings = within, user.count / 2, SEEN / 4
+    user.spread.yy, user.count, user.sightings = within, user.count / 2, SEEN / 4
     return aside

@@ -1,7 +1,7 @@
 # What is known of a component as a road user. It rides in the component's notes, and starts at 0.
 
 from gtphd_ros.filter.mixture cimport Component
-from gtphd_ros.filter.sym2 cimport Vec, unit
+from gtphd_ros.filter.sym2 cimport Sym, Vec
 
 cdef enum:
     PEDESTRIAN, TWO_WHEELER, CAR, LARGE, CLASSES
@@ -16,7 +16,8 @@ cdef struct RoadUser:
 
     # What its returns have shown, as means that forget.
     double sightings  # s that they cover
-    double along, across  # m², variance about their mean, less the radar's noise
+    Sym spread  # m², covariance along and across the heading, less the radar's noise
+    double end_on  # square of the share of the visible faces that the front or the rear was
     double skew  # m³, third moment along the heading, towards the radar
     double count  # in a scan, as a sparse radar would have it
     double flutter  # m²/s², variance of their range rates about the body's
@@ -27,7 +28,8 @@ cdef struct RoadUser:
     double chance[CLASSES]  # probability of each class
     double length, width  # m; 0 for a pedestrian, who has no faces to speak of
     double faces  # share of its returns that come from the faces turned to the radar
-    Vec heading  # a unit vector, or 0 until it has moved
+    double end  # share of those that come from the front or the rear
+    Vec heading  # a unit vector, or 0 until it has been seen
 
 
 cdef inline RoadUser* user_of(const Component* c) nogil:
@@ -38,7 +40,3 @@ cdef inline double four_wheeled(const RoadUser* user) nogil:
 
 cdef inline bint has_heading(const RoadUser* user) nogil:
     return user.heading.x or user.heading.y
-
-cdef inline Vec axis_of(const Component* c) nogil:
-    """The heading, or the best guess at it."""
-    return user_of(c).heading if has_heading(user_of(c)) else unit(c.velocity)
