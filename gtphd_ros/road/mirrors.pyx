@@ -5,7 +5,7 @@ from libcpp.vector cimport vector
 
 from gtphd_ros.filter.mixture cimport Component, Mixture, Track, extent, velocity_covariance
 from gtphd_ros.filter.sym2 cimport (
-    Vec, add, dot, left, minus, norm, plus, quadratic, squared, times, unit,
+    Sym, Vec, add, dot, isotropic, left, minus, norm, plus, quadratic, squared, times, unit,
 )
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.radar.static_map cimport StaticMap
@@ -19,33 +19,46 @@ cdef double FARTHEST = 40  # m between a body and its image; a wider street retu
 cdef double WALL = 0.04  # static returns a scan and m², of which a guardrail has several times more
 cdef double BUILT = 0.6  # share of the stretch about the point of reflection that must have them
 cdef int STRETCH = 4  # m either way
+cdef double OWN = 1.5  # m, 1 sigma, of our own vehicle about the radar
+
+
+cdef struct Body:
+    Vec position, velocity
+    Sym extent, doubt  # the latter of the velocity
 
 
 def mark_images(Mixture mixture, Sweep sweep, StaticMap ground):
     """Mark the components of each track that mirrors a reported one."""
     cdef vector[Index] track_of
     cdef vector[Track] tracks
-    cdef vector[Index] bodies
+    cdef vector[Body] bodies
     cdef vector[bint] mirrored
     cdef Index j, k
     with nogil:
         mixture.group(track_of, tracks)
+        if norm(sweep.velocity) > SPEED:  # The vehicle that carries the radar has an image too.
+            bodies.push_back(Body(sweep.origin, sweep.velocity, isotropic(squared(OWN)), isotropic(0)))
         for track in tracks:
-            if track.existence > 0.5 and mixture.components[track.heaviest].reported:
-                bodies.push_back(track.heaviest)
+            c = &mixture.components[track.heaviest]
+            if track.existence > 0.5 and c.reported and user_of(c).length:  # a person's is too faint
+                bodies.push_back(body_of(c))
         mirrored.resize(tracks.size())
         for k in range(tracks.size()):
             if tracks[k].existence > 0.5:
-                image = &mixture.components[tracks[k].heaviest]
-                for j in bodies:
-                    if reflects(&mixture.components[j], image, sweep.origin, ground):
+                image = body_of(&mixture.components[tracks[k].heaviest])
+                for body in bodies:
+                    if reflects(&body, &image, sweep.origin, ground):
                         mirrored[k] = True
                         break
         for j in range(track_of.size()):
             user_of(&mixture.components[j]).mirrored = mirrored[track_of[j]]
 
 
-cdef bint reflects(const Component* body, const Component* image, Vec eye, StaticMap ground) nogil:
+cdef inline Body body_of(const Component* c) nogil:
+    return Body(c.position, c.velocity, extent(c), velocity_covariance(c))
+
+
+cdef bint reflects(const Body* body, const Body* image, Vec eye, StaticMap ground) nogil:
     apart = minus(image.position, body.position)
     if not squared(2 * PLACE) < dot(apart, apart) < squared(FARTHEST):
         return False
@@ -53,8 +66,8 @@ cdef bint reflects(const Component* body, const Component* image, Vec eye, Stati
     mean, slip = times(plus(body.velocity, image.velocity), 0.5), minus(image.velocity, body.velocity)
     square = left(apart) if dot(left(apart), mean) > 0 else times(left(apart), -1)
     wall = unit(plus(times(square, norm(apart) / squared(PLACE)), times(mean, norm(mean) / squared(SPEED))))
-    normal, P = left(wall), add(velocity_covariance(body), velocity_covariance(image))
-    error = squared(dot(apart, wall)) / (squared(PLACE) + quadratic(extent(body), wall))
+    normal, P = left(wall), add(body.doubt, image.doubt)
+    error = squared(dot(apart, wall)) / (squared(PLACE) + quadratic(body.extent, wall))
     error += squared(dot(slip, wall)) / (squared(SPEED) + quadratic(P, wall))
     error += squared(2 * dot(mean, normal)) / (squared(SPEED) + quadratic(P, normal))
     if not error < GATE:

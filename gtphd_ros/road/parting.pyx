@@ -11,6 +11,7 @@ from gtphd_ros.road.user cimport RoadUser, user_of
 # Variances of returns across the heading, in m², that one body does not reach.
 cdef double VEHICLE = 1.8  # as if all came from the two sides of a lorry
 cdef double PERSON = 0.08  # beyond the variance along it: a stride is longer than shoulders are wide
+cdef double STRIDE = 1
 cdef double ASKEW = 0.1  # share of a vehicle's variance along it that an error of heading puts across
 cdef double SEEN = 0.3  # s of sightings before the width is believed
 cdef double SEVERAL = 1.35  # returns in a scan: one that wanders is noise, and not two bodies
@@ -49,7 +50,7 @@ cdef bint is_several(const RoadUser* user, double crowding) nogil:
     if user.sightings < SEEN or user.count * crowding < SEVERAL or user.top_speed < MOVING:
         return False
     along = max(user.spread.xx, 0.0)
-    return user.spread.yy > (VEHICLE + ASKEW * along if user.length else PERSON + along)
+    return user.spread.yy > (VEHICLE + ASKEW * along if user.length else PERSON + STRIDE * along)
 
 
 cdef Vec halve(Component* c) nogil:
