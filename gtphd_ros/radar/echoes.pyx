@@ -8,11 +8,12 @@ from gtphd_ros.filter.sym2 cimport (
 )
 from gtphd_ros.filter.vectors cimport Keyed, first_from, rank
 
-cdef double T_WALL = 0.1, T_PACE = 0.2, T_BODY = 0.35, T_WHEEL = 0.65, AHEAD = 0.2, SHADOW = 25
-cdef Suspicion BEHIND_WALL = Suspicion(1.0, T_WALL)
-cdef Suspicion KEEPS_PACE = Suspicion(0.2, T_PACE)  # with the radar, as its own mirror image does
-cdef Suspicion BEHIND_BODY = Suspicion(0.5, T_BODY)
-cdef Suspicion WHEEL = Suspicion(1.0, T_WHEEL)  # on a body, but at another range rate
+cdef double C_BODY = 0, C_WALL = 1.0, C_PACE = 0.2, C_WHEEL = 1.0
+cdef double T_WALL = 0.1, T_PACE = 0.2, T_BODY = 0.25, T_WHEEL = 0.65, AHEAD = 0.2, SHADOW = 25
+cdef Suspicion BEHIND_WALL = Suspicion(C_WALL, T_WALL)
+cdef Suspicion KEEPS_PACE = Suspicion(C_PACE, T_PACE)  # with the radar, as its own mirror image does
+cdef Suspicion BEHIND_BODY = Suspicion(C_BODY, T_BODY)
+cdef Suspicion WHEEL = Suspicion(C_WHEEL, T_WHEEL)  # on a body, but at another range rate
 cdef Suspicion BOUNCE = Suspicion(0.0, 0.0)  # at a multiple of a body's range and range rate
 
 cdef double HALF_OPAQUE = 0.6  # static returns a scan and metre of width

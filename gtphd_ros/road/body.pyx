@@ -94,8 +94,9 @@ def shape(Mixture mixture, Sweep sweep, double dt, vehicle):
             share = growth if user.length and size.x else 1.0
             user.length += share * (size.x - user.length)
             user.width += share * (size.y - user.width)
+            user.faces = share_of_faces(user)
             seen = place(c, sweep.origin)
-            user.faces, user.end = share_of_faces(user), seen.end
+            user.end = seen.end
             if c.extended and not user.length:
                 confine(c, dt)
             elif c.extended and has_heading(user):

@@ -11,7 +11,7 @@ from gtphd_ros.filter.sym2 cimport (
     Vec, add, blend, dot, minus, norm, outer, quadratic, rotated, scale, squared, unit,
 )
 from gtphd_ros.filter.vectors cimport Index
-from gtphd_ros.road.user cimport CLASSES, RoadUser, has_heading, user_of
+from gtphd_ros.road.user cimport CLASSES, METRES, RoadUser, has_heading, user_of
 
 
 cdef struct Cue:
@@ -71,6 +71,7 @@ def observe(Mixture mixture, Scan scan, Partitions partitions, double crowding):
         if user.length and c.log_weight > log(LIKELY):
             partitions.list_returns(c.cell, rows)
             user.skew += gain * (skew(c, scan, rows, axis) - user.skew)
+            add_to_profile(c, scan, rows, axis)
 
 
 cdef double skew(const Component* c, Scan scan, vector[Index]& rows, Vec axis) nogil:
@@ -79,6 +80,17 @@ cdef double skew(const Component* c, Scan scan, vector[Index]& rows, Vec axis) n
         x = dot(minus(scan.returns[i].position, c.position), axis)
         total += x * x * x
     return total / rows.size() * (1 if dot(minus(scan.origin, c.position), axis) > 0 else -1)
+
+
+cdef void add_to_profile(Component* c, Scan scan, vector[Index]& rows, Vec axis) nogil:
+    user = user_of(c)
+    kept = exp(rows.size() / -PLENTY)
+    for k in range(<int>METRES):
+        user.profile[k] *= kept
+    user.profiled = user.profiled * kept + rows.size()
+    for i in rows:
+        x = dot(minus(scan.returns[i].position, c.position), axis) + <double>METRES / 2
+        user.profile[<int>min(x, METRES - 1.0) if x > 0 else 0] += 1
 
 
 def classify(Mixture mixture, double dt):

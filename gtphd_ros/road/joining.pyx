@@ -12,9 +12,10 @@ from gtphd_ros.filter.sym2 cimport (
     squared, times, trace, unit,
 )
 from gtphd_ros.filter.vectors cimport Index, Keyed, rank
-from gtphd_ros.road.user cimport user_of
+from gtphd_ros.road.user cimport forget_profile, user_of
 
 cdef double SPREAD = 0.3
+cdef double NEAR = 1
 cdef double FADED = 0.05  # existence
 cdef double IN_LINE = 1.8  # m
 cdef double LEAST_REACH = 1.5  # m from a fast track's centre to its end, though it be a point
@@ -101,6 +102,8 @@ cdef void combine(Mixture mixture, Index row, const Component* young, double t) 
     user.spread = add(blend(user.spread, theirs.spread, share), between)
     user.count = max(user.count, theirs.count)
     user.skew *= 1 - share
+    if share * norm(offset) > 0.5:  # half a step of the profile
+        forget_profile(user)
     old.seen = user_of(old).sighted = max(old.seen, young.seen)
     user_of(old).evidence = max(user_of(old).evidence, user_of(young).evidence)
 
@@ -117,7 +120,7 @@ cdef inline double reach(const Component* c, Vec direction) nogil:
     """From the mean of its returns to one end. That is √3 sigmas if they are spread evenly."""
     p = 2 * dot(c.to_centre, direction) / user_of(c).length if user_of(c).length else 0.0
     variance = 3 * quadratic(extent(c), direction) / ((1 - fabs(p)) * (1 + 3 * fabs(p)))
-    return max((1 + max(p, 0.0)) * sqrt(variance), LEAST_REACH)
+    return max((1 + max(p, NEAR * p)) * sqrt(variance), LEAST_REACH)
 
 
 cdef Verdict compare(const Component* first, const Component* second, Vec offset, Limits* limits) nogil:

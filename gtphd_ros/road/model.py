@@ -56,7 +56,7 @@ class Road:
             join(mixture, sweep.t, vehicle, config.target)
         if vehicle.length:
             if self._joins():
-                part(mixture, sweep.t, crowding)
+                part(mixture, sweep.t, crowding, vehicle.max_gap)
             classes.classify(mixture, dt)
             body.shape(mixture, sweep, dt, vehicle)
             mark_images(mixture, sweep, self._ground)

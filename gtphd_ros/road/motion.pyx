@@ -1,8 +1,8 @@
 """How each class moves: people step any way, and vehicles roll along their heading and turn."""
 
-from libc.math cimport fabs
+from libc.math cimport pow
 
-from gtphd_ros.filter.mixture cimport DOF_OFFSET, VX, VY, Mixture, extent
+from gtphd_ros.filter.mixture cimport DOF_OFFSET, VX, VY, Mixture, extent, returns_per_scan
 from gtphd_ros.filter.sym2 cimport (
     Sym, Vec, clamp, isotropic, norm, rotated, scale, squared, trace, unit,
 )
@@ -12,6 +12,8 @@ from gtphd_ros.road.user cimport four_wheeled, has_heading, user_of
 
 cdef double STAY_POINT = 0.1  # probability that a car shows as a point for one more second
 cdef double SIDESLIP = 1.0  # m/s across the road, 1 sigma, of the vehicles that are born along it
+cdef double ALONG = 0.7
+cdef double AGILE = 0.5
 cdef double SWERVE = 0.6  # share of the process noise that acts across the heading, when rolling
 cdef double STEERING = 0.04  # 1/m, change of curvature in one second: a junction has a radius of 12 m
 cdef double GRIP = 1.5  # m/s², change of lateral acceleration in one second that drivers bear
@@ -36,6 +38,9 @@ def expect(Mixture mixture, Mixture births, target, bint on_road):
         pace = clamp((speed + bulk - WALKING) / (DRIVING - WALKING), 0, 1)
         c.acceleration, c.turning = isotropic(squared(low + (high - low) * pace)), 0
         is_car = on_road and four_wheeled(user) > 0.5
+        if on_road and c.extended:  # What is seen well can be followed through a turn on the spot.
+            agile = min(low * pow(returns_per_scan(c), AGILE), high)
+            c.acceleration = isotropic(max(c.acceleration.xx, squared(agile)))
         if on_road and user.length:
             c.acceleration = isotropic(squared(high))
             if has_heading(user):
@@ -62,7 +67,8 @@ def face_road(Mixture births, Sweep sweep, road, vehicle):
     else:
         return None
     c = &births.components.at(births.components.size() - 1)
-    P = rotated(Sym(squared(vehicle.speed), 0, squared(SIDESLIP)), along)
+    # Traffic is the faster, the faster we drive.
+    P = rotated(Sym(squared(vehicle.speed) + squared(ALONG * norm(sweep.velocity)), 0, squared(SIDESLIP)), along)
     c.P[VX][VX], c.P[VX][VY], c.P[VY][VX], c.P[VY][VY] = P.xx, P.xy, P.xy, P.yy
     X = rotated(Sym(squared(vehicle.length / 4), 0, squared(vehicle.width / 4)), along)
     c.V = scale(X, c.v - <double>DOF_OFFSET)

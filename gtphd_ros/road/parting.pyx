@@ -1,69 +1,112 @@
-"""Making two tracks of one that is wider than a road user: cars or people abreast."""
+"""Making two tracks of one that is no single body: too wide, or with a gap along it."""
 
-from libc.math cimport log, sqrt
+from libc.math cimport ceil, log, sqrt
 from libcpp.vector cimport vector
 
-from gtphd_ros.filter.mixture cimport DOF_OFFSET, X, Y, Component, Mixture, Track, extent
-from gtphd_ros.filter.sym2 cimport Sym, Vec, left, outer, quadratic, rotated, scale, times
+from gtphd_ros.filter.mixture cimport DOF_OFFSET, X, Y, Component, Mixture, Track
+from gtphd_ros.filter.sym2 cimport Sym, Vec, add, isotropic, rotated, scale, squared, turned
 from gtphd_ros.filter.vectors cimport Index
-from gtphd_ros.road.user cimport RoadUser, user_of
+from gtphd_ros.road.user cimport METRES, RoadUser, forget_profile, user_of
 
 # Variances of returns across the heading, in m², that one body does not reach.
 cdef double VEHICLE = 1.8  # as if all came from the two sides of a lorry
 cdef double PERSON = 0.08  # beyond the variance along it: a stride is longer than shoulders are wide
-cdef double STRIDE = 1
-cdef double ASKEW = 0.1  # share of a vehicle's variance along it that an error of heading puts across
+cdef double ASKEW = 0.1  # share of a vehicle's variance along it that a wrong heading puts across
 cdef double SEEN = 0.3  # s of sightings before the width is believed
 cdef double SEVERAL = 1.35  # returns in a scan: one that wanders is noise, and not two bodies
 cdef double MOVING = 0.5  # m/s from which it has a heading
-cdef double BETWEEN = 0.85  # share of the variance that lies between the halves: 1 for two, 0.75 for many
-cdef double VAGUE = 10  # degrees of freedom of each half's extent, so that the returns soon correct it
+cdef double BETWEEN = 0.85  # of the variance lies between the halves: 1 for two, 0.75 for many
+
+cdef double MISSING = 8  # returns that a gap must lack: by chance, once in thousands
+cdef double STRAY = 0.2  # share of them that noise may put there all the same
+cdef double VAGUE = 10  # degrees of freedom of a half's extent, so that the returns soon correct it
 
 
-def part(Mixture mixture, double t, double crowding):
-    """Part tracks in place. One half keeps the id."""
+cdef struct Half:
+    # Along and across the heading, from the mean of all returns.
+    double share
+    Vec mean
+    Sym spread
+
+
+def part(Mixture mixture, double t, double crowding, double max_gap):
+    """Part tracks in place. The first half keeps the id."""
     cdef vector[Index] track_of, kept
     cdef vector[Track] tracks
     cdef vector[bint] parted
-    cdef Index j, k, newest
+    cdef Half halves[2]
+    cdef Index j, k, n = mixture.components.size()
     with nogil:
         mixture.group(track_of, tracks)
         parted.resize(tracks.size())
         for k in range(tracks.size()):
             j = tracks[k].heaviest
-            if tracks[k].existence > 0.5 and is_several(user_of(&mixture.components[j]), crowding):
-                parted[k] = True
+            user = user_of(&mixture.components[j])
+            parted[k] = tracks[k].existence > 0.5 and (
+                abreast(user, crowding, halves) or in_line(user, <int>ceil(max_gap) + 1, halves)
+            )
+            if parted[k]:
                 mixture.components[j].log_weight = log(min(tracks[k].existence, 1.0))
-                aside = halve(&mixture.components[j])
                 newest = mixture.components[tracks.back().heaviest].track
-                half = mixture.adopt(mixture, j)
-                half.track, half.label, half.born = newest + 1 + k, 0, t
-                mixture.shift(j, aside)
-                mixture.shift(mixture.components.size() - 1, times(aside, -1))
+                other = mixture.adopt(mixture, j)
+                other.track, other.label, other.born = newest + 1 + k, 0, t
+                become(mixture, j, halves[0])
+                become(mixture, mixture.components.size() - 1, halves[1])
         for j in range(mixture.components.size()):
-            if j >= <Index>track_of.size() or not parted[track_of[j]] or j == tracks[track_of[j]].heaviest:
+            if j >= n or not parted[track_of[j]] or j == tracks[track_of[j]].heaviest:
                 kept.push_back(j)
         mixture.keep(kept)
 
 
-cdef bint is_several(const RoadUser* user, double crowding) nogil:
+cdef bint abreast(const RoadUser* user, double crowding, Half* halves) nogil:
+    """Whether it is wider than one road user, and then its halves."""
+    along, across = max(user.spread.xx, 0.0), user.spread.yy
     if user.sightings < SEEN or user.count * crowding < SEVERAL or user.top_speed < MOVING:
         return False
-    along = max(user.spread.xx, 0.0)
-    return user.spread.yy > (VEHICLE + ASKEW * along if user.length else PERSON + STRIDE * along)
+    spread, aside = Sym(along, 0, (1 - BETWEEN) * across), sqrt(BETWEEN * max(across, 0.0))
+    halves[0], halves[1] = Half(0.5, Vec(0, aside), spread), Half(0.5, Vec(0, -aside), spread)
+    return across > (VEHICLE + ASKEW * along if user.length else PERSON + along)
 
 
-cdef Vec halve(Component* c) nogil:
-    """Make a component one of its halves, but for its place. Gives how far to the left that is."""
-    user, axis = user_of(c), user_of(c).heading
-    within, doubt = (1 - BETWEEN) * user.spread.yy, outer(left(axis))
-    aside = times(left(axis), sqrt(BETWEEN * user.spread.yy))
+cdef bint in_line(const RoadUser* user, int gap, Half* halves) nogil:
+    """Whether a stretch of `gap` metres is far emptier than both sides of it, and then those."""
+    cdef int first
+    if user.profiled < 2 * MISSING or user.spread.xx < squared(gap / 2.0):
+        return False
+    for first in range(1, METRES - gap):
+        rear, front = stretch(user, 0, first), stretch(user, first + gap, METRES)
+        expected = gap * min(density(rear), density(front))
+        if expected * user.profiled > MISSING and 1 - rear.share - front.share < STRAY * expected:
+            halves[0], halves[1] = rear, front
+            return True
+    return False
+
+
+cdef Half stretch(const RoadUser* user, int begin, int end) nogil:
+    cdef double share = 1e-9, mean = 0, square = 0
+    cdef int k
+    for k in range(begin, end):
+        x, weight = k + 0.5 - <double>METRES / 2, user.profile[k] / user.profiled
+        share, mean, square = share + weight, mean + weight * x, square + weight * x * x
+    variance = max(square / share - squared(mean / share), 0.0)
+    return Half(share, Vec(mean / share, 0), Sym(variance, 0, max(user.spread.yy, 0.0)))
+
+
+cdef inline double density(Half half) nogil:
+    """Its share in each metre, if spread evenly over its own length or that of a small car."""
+    return half.share / max(sqrt(12 * half.spread.xx), 4.0)
+
+
+cdef void become(Mixture mixture, Index row, Half half) nogil:
+    c = &mixture.components[row]
+    user = user_of(c)
+    mixture.shift(row, turned(half.mean, user.heading))
+    extent = rotated(add(half.spread, isotropic(0.01)), user.heading)
     if c.extended:
-        c.V = scale(rotated(Sym(quadratic(extent(c), axis), 0, within), axis), VAGUE)
-        c.v, c.b = <double>DOF_OFFSET + VAGUE, 2 * c.b
-    c.P[X][X] += within * doubt.xx
-    c.P[X][Y] += within * doubt.xy
-    c.P[Y][X] += within * doubt.xy
-    c.P[Y][Y] += within * doubt.yy
-    user.spread.yy, user.count, user.sightings = within, user.count / 2, SEEN / 4
-    return aside
+        c.v, c.V, c.b = <double>DOF_OFFSET + VAGUE, scale(extent, VAGUE), c.b / half.share
+    c.P[X][X] += extent.xx
+    c.P[X][Y] += extent.xy
+    c.P[Y][X] += extent.xy
+    c.P[Y][Y] += extent.yy
+    user.spread, user.count, user.sightings = half.spread, user.count * half.share, SEEN / 4
+    forget_profile(user)
