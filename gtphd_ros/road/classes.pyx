@@ -1,6 +1,6 @@
 """What a road user is: a probability over four classes, from five things that its returns show."""
 
-from libc.math cimport exp, fabs, log, log1p, sqrt
+from libc.math cimport exp, log, pow, sqrt
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.cells cimport misfit, nearest_fold, unfolded
@@ -11,27 +11,35 @@ from gtphd_ros.filter.sym2 cimport (
     Vec, add, blend, dot, minus, norm, outer, quadratic, rotated, scale, squared, unit,
 )
 from gtphd_ros.filter.vectors cimport Index
-from gtphd_ros.road.user cimport CLASSES, METRES, RoadUser, has_heading, user_of
+from gtphd_ros.road.profile cimport count, fade
+from gtphd_ros.road.user cimport CAR, CLASSES, RoadUser, has_heading, user_of
 
 
 cdef struct Cue:
-    double usual, sigma  # sigma is that of the logarithm, but for a strength
+    double usual, sigma
 
 cdef struct Class:
     double share  # of the moving road users in a town
+    # These four are logarithms.
     Cue speed  # m/s, the highest in a while
     Cue spread  # m, of its returns: about 0.3 of its length
     Cue count  # returns in a scan
     Cue flutter  # m/s: limbs swing at half the pace, and only a vehicle's wheels stand out
     Cue strength  # dB: a person has about -5 dBsm, and a car's corners +5
 
+
+cdef Cue about(double usual, double sigma):
+    return Cue(log(usual), sigma)
+
+
 cdef Class[4] CATALOGUE = [
-    Class(0.35, Cue(1.3, 0.35), Cue(0.35, 0.4), Cue(1.3, 0.8), Cue(0.35, 0.9), Cue(-5, 4)),
-    Class(0.06, Cue(4.5, 0.6), Cue(0.5, 0.4), Cue(1.4, 0.8), Cue(0.3, 0.9), Cue(-4, 4)),
-    Class(0.53, Cue(9, 1.0), Cue(1.2, 0.25), Cue(2.5, 0.8), Cue(0.25, 0.9), Cue(3, 4)),
-    Class(0.06, Cue(8, 1.0), Cue(3.0, 0.25), Cue(5, 0.8), Cue(0.25, 0.9), Cue(4, 4)),
+    Class(0.35, about(1.3, 0.35), about(0.35, 0.4), about(1.3, 0.8), about(0.35, 0.9), Cue(-5, 4)),
+    Class(0.06, about(4.5, 0.5), about(0.6, 0.3), about(1.4, 0.8), about(0.3, 0.9), Cue(-4, 4)),
+    Class(0.53, about(9, 1.0), about(1.2, 0.25), about(2.5, 0.8), about(0.25, 0.9), Cue(3, 4)),
+    Class(0.06, about(8, 1.0), about(3.0, 0.25), about(5, 0.8), about(0.25, 0.9), Cue(4, 4)),
 ]
 
+cdef double POWER = 2
 cdef double MEMORY = 4  # s of sightings; long enough to see a body from more than one side
 cdef double PLENTY = 300  # returns after which older ones add nothing but delay
 cdef double LONGEST_SIGHTING = 0.1  # s that one scan counts for
@@ -70,27 +78,20 @@ def observe(Mixture mixture, Scan scan, Partitions partitions, double crowding):
         user.end_on += gain * (squared(user.end) - user.end_on)
         if user.length and c.log_weight > log(LIKELY):
             partitions.list_returns(c.cell, rows)
-            user.skew += gain * (skew(c, scan, rows, axis) - user.skew)
-            add_to_profile(c, scan, rows, axis)
+            look_along(c, scan, rows, gain)
 
 
-cdef double skew(const Component* c, Scan scan, vector[Index]& rows, Vec axis) nogil:
-    cdef double total = 0
-    for i in rows:
-        x = dot(minus(scan.returns[i].position, c.position), axis)
-        total += x * x * x
-    return total / rows.size() * (1 if dot(minus(scan.origin, c.position), axis) > 0 else -1)
-
-
-cdef void add_to_profile(Component* c, Scan scan, vector[Index]& rows, Vec axis) nogil:
+cdef void look_along(Component* c, Scan scan, vector[Index]& rows, double gain) nogil:
+    """Add each return to the profile and the skew."""
+    cdef double cubes = 0
     user = user_of(c)
-    kept = exp(rows.size() / -PLENTY)
-    for k in range(<int>METRES):
-        user.profile[k] *= kept
-    user.profiled = user.profiled * kept + rows.size()
+    fade(&user.profile, exp(rows.size() / -PLENTY))
     for i in rows:
-        x = dot(minus(scan.returns[i].position, c.position), axis) + <double>METRES / 2
-        user.profile[<int>min(x, METRES - 1.0) if x > 0 else 0] += 1
+        x = dot(minus(scan.returns[i].position, c.position), user.heading)
+        count(&user.profile, x, 1)
+        cubes += x * x * x
+    towards = 1 if dot(minus(scan.origin, c.position), user.heading) > 0 else -1
+    user.skew += gain * (towards * cubes / rows.size() - user.skew)
 
 
 def classify(Mixture mixture, double dt):
@@ -108,36 +109,24 @@ def classify(Mixture mixture, double dt):
 cdef void weigh(RoadUser* user) nogil:
     cdef double total = 0
     cdef int k
-    cdef bint smaller
-    belief = user.sightings / (user.sightings + SETTLED)
-    speed, count = log(max(user.top_speed, 1.0)), log(max(user.count, 1.0))
+    belief, returns = user.sightings / (user.sightings + SETTLED), max(user.count, 1.0)
+    speed, log_returns = log(max(user.top_speed, 1.0)), log(returns)
     spread = 0.5 * log(max(user.spread.xx + 0.5 * user.spread.yy, 0.0) + squared(BLUR))
     flutter = 0.5 * log(max(user.flutter, squared(BLUR / 2)))
     for k in range(CLASSES):
-        kind, usual = &CATALOGUE[k], &LOGARITHMS[k]
-        smaller = spread < usual.spread.usual and k >= 2
-        fit = (
-            student(spread - usual.spread.usual, kind.spread.sigma + (UNSEEN / max(user.count, 1.0) if smaller and k == 2 else 0.0))
-            * student(count - usual.count.usual, kind.count.sigma)
-            * student(flutter - usual.flutter.usual, kind.flutter.sigma)
-            * (student(user.strength - kind.strength.usual, kind.strength.sigma) if user.strength else 1.0)
-            / (kind.spread.sigma + (UNSEEN / max(user.count, 1.0) / 2 if k == 2 else 0.0))
-        )
-        pace = exp(-0.5 * squared((speed - usual.speed.usual) / kind.speed.sigma)) / kind.speed.sigma
-        user.chance[k] = kind.share * pace * fit**belief + 1e-300
+        kind = &CATALOGUE[k]
+        unseen = UNSEEN / pow(returns, POWER) if k == CAR else 0.0
+        sigma = kind.spread.sigma + (unseen if spread < kind.spread.usual else 0.0)
+        fit = student(spread, Cue(kind.spread.usual, sigma)) / (kind.spread.sigma + unseen / 2)
+        fit *= student(log_returns, kind.count) * student(flutter, kind.flutter)
+        fit *= student(user.strength, kind.strength) if user.strength else 1.0
+        pace = exp(-0.5 * squared((speed - kind.speed.usual) / kind.speed.sigma)) / kind.speed.sigma
+        user.chance[k] = kind.share * pace * pow(fit, belief) + 1e-300
         total += user.chance[k]
     for k in range(CLASSES):
         user.chance[k] /= total
 
 
-cdef inline double student(double error, double sigma) nogil:
+cdef inline double student(double value, Cue cue) nogil:
     """The shape of Student's t with seven degrees of freedom."""
-    return 1 / squared(squared(1 + squared(error / sigma) / 7))
-
-
-cdef Class[4] LOGARITHMS
-for row in range(4):
-    LOGARITHMS[row].speed.usual = log(CATALOGUE[row].speed.usual)
-    LOGARITHMS[row].spread.usual = log(CATALOGUE[row].spread.usual)
-    LOGARITHMS[row].count.usual = log(CATALOGUE[row].count.usual)
-    LOGARITHMS[row].flutter.usual = log(CATALOGUE[row].flutter.usual)
+    return 1 / squared(squared(1 + squared((value - cue.usual) / cue.sigma) / 7))

@@ -1,21 +1,23 @@
 """Making one track of several that move as one body. A bus is often born in pieces."""
 
-from libc.math cimport INFINITY, exp, fabs, log, sqrt
+from libc.math cimport INFINITY, ceil, exp, fabs, log, sqrt
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.mixture cimport (
-    DOF_OFFSET, TURN, Component, Mixture, Track, extent, position_covariance, returns_per_scan,
-    velocity_covariance,
+    DOF_OFFSET, Component, Mixture, Track, centre, extent, position_covariance, reported_extent,
+    returns_per_scan, velocity_covariance,
 )
 from gtphd_ros.filter.sym2 cimport (
     Sym, Vec, add, blend, dot, inverse, isotropic, left, local, minus, norm, outer, plus, quadratic, scale,
     squared, times, trace, unit,
 )
 from gtphd_ros.filter.vectors cimport Index, Keyed, rank
-from gtphd_ros.road.user cimport forget_profile, user_of
+from gtphd_ros.road.profile cimport METRES, Profile, copy_into, fade, find_gap
+from gtphd_ros.road.user cimport user_of
 
 cdef double SPREAD = 0.3
 cdef double NEAR = 1
+cdef double TOLD = 30, LACKING = 1.5, FILLED = 0.4
 cdef double FADED = 0.05  # existence
 cdef double IN_LINE = 1.8  # m
 cdef double LEAST_REACH = 1.5  # m from a fast track's centre to its end, though it be a point
@@ -102,10 +104,22 @@ cdef void combine(Mixture mixture, Index row, const Component* young, double t) 
     user.spread = add(blend(user.spread, theirs.spread, share), between)
     user.count = max(user.count, theirs.count)
     user.skew *= 1 - share
-    if share * norm(offset) > 0.5:  # half a step of the profile
-        forget_profile(user)
+    user.profile = both_profiles(old, young, dot(offset, user.heading), share)
     old.seen = user_of(old).sighted = max(old.seen, young.seen)
     user_of(old).evidence = max(user_of(old).evidence, user_of(young).evidence)
+
+
+cdef Profile both_profiles(const Component* first, const Component* second, double apart, double share) nogil:
+    """About a place at `share` of the way to the second. Both count for as long as the younger."""
+    cdef Profile both = user_of(first).profile, other = user_of(second).profile
+    own = both
+    scans = min(own.total / returns_per_scan(first), other.total / returns_per_scan(second))
+    fade(&own, scans * returns_per_scan(first) / (own.total + 1e-9))
+    fade(&other, scans * returns_per_scan(second) / (other.total + 1e-9))
+    fade(&both, 0)
+    copy_into(&both, &own, 0, METRES, -share * apart)
+    copy_into(&both, &other, 0, METRES, (1 - share) * apart)
+    return both
 
 
 cdef inline double lately(const Component* c, double t) nogil:
@@ -123,6 +137,11 @@ cdef inline double reach(const Component* c, Vec direction) nogil:
     return max((1 + max(p, NEAR * p)) * sqrt(variance), LEAST_REACH)
 
 
+cdef inline bint holds(const Component* c, Vec place) nogil:
+    X = reported_extent(c)
+    return trace(X) > 0.75 and quadratic(inverse(X), minus(place, centre(c))) < squared(INSIDE)
+
+
 cdef Verdict compare(const Component* first, const Component* second, Vec offset, Limits* limits) nogil:
     """Whether two components are one body."""
     cdef bint within, near, same
@@ -135,8 +154,7 @@ cdef Verdict compare(const Component* first, const Component* second, Vec offset
     Xu, Xv = extent(first), extent(second)
     if speed < limits.min_speed:
         # These may be people in a group, so only what is in one place or within a vehicle joins.
-        X = Xu if trace(Xu) > trace(Xv) else Xv
-        within = trace(X) > 0.75 and quadratic(inverse(X), offset) < squared(INSIDE)
+        within = holds(first, second.position) or holds(second, first.position)
         P = add(position_covariance(first), position_covariance(second))
         near = quadratic(inverse(add(scale(P, 2), isotropic(squared(limits.separation)))), offset) < 1
         same = near and dot(slip, slip) < slack + trace(Pu) + trace(Pv)
@@ -151,6 +169,12 @@ cdef Verdict compare(const Component* first, const Component* second, Vec offset
     share = returns_per_scan(second) / rate
     spread = quadratic(blend(Xu, Xv, share), heading) + share * (1 - share) * squared(apart)
     strain = max(gap / (limits.max_gap + 1e-9), gap * rate / (length * VOID))
+    if aside < IN_LINE and strain < 3 and dot(user_of(first).heading, user_of(second).heading) > 0:
+        both = both_profiles(first, second, dot(offset, user_of(first).heading), 0.5)
+        if both.total > TOLD:  # so the returns themselves show whether there is a gap
+            if find_gap(&both, <int>ceil(limits.max_gap) + 1, LACKING, FILLED):
+                return APART if both.total > 2 * TOLD else PERHAPS
+            strain = 0
     if aside < IN_LINE and (apart < max(reach_u, reach_v) or (strain < 1 and spread < squared(SPREAD * limits.max_length))):
         return ONE
     return PERHAPS if aside < 1.5 * IN_LINE and strain < LOOSELY else APART

@@ -6,7 +6,8 @@ from libcpp.vector cimport vector
 from gtphd_ros.filter.mixture cimport DOF_OFFSET, X, Y, Component, Mixture, Track
 from gtphd_ros.filter.sym2 cimport Sym, Vec, add, isotropic, rotated, scale, squared, turned
 from gtphd_ros.filter.vectors cimport Index
-from gtphd_ros.road.user cimport METRES, RoadUser, forget_profile, user_of
+from gtphd_ros.road.profile cimport METRES, copy_into, fade, find_gap, stretch
+from gtphd_ros.road.user cimport RoadUser, user_of
 
 # Variances of returns across the heading, in m², that one body does not reach.
 cdef double VEHICLE = 1.8  # as if all came from the two sides of a lorry
@@ -17,7 +18,7 @@ cdef double SEVERAL = 1.35  # returns in a scan: one that wanders is noise, and 
 cdef double MOVING = 0.5  # m/s from which it has a heading
 cdef double BETWEEN = 0.85  # of the variance lies between the halves: 1 for two, 0.75 for many
 
-cdef double MISSING = 8  # returns that a gap must lack: by chance, once in thousands
+cdef double MISSING = 12  # returns that a gap must lack: by chance, once in thousands
 cdef double STRAY = 0.2  # share of them that noise may put there all the same
 cdef double VAGUE = 10  # degrees of freedom of a half's extent, so that the returns soon correct it
 
@@ -27,6 +28,7 @@ cdef struct Half:
     double share
     Vec mean
     Sym spread
+    int begin, end  # its metres of the profile
 
 
 def part(Mixture mixture, double t, double crowding, double max_gap):
@@ -64,37 +66,25 @@ cdef bint abreast(const RoadUser* user, double crowding, Half* halves) nogil:
     if user.sightings < SEEN or user.count * crowding < SEVERAL or user.top_speed < MOVING:
         return False
     spread, aside = Sym(along, 0, (1 - BETWEEN) * across), sqrt(BETWEEN * max(across, 0.0))
-    halves[0], halves[1] = Half(0.5, Vec(0, aside), spread), Half(0.5, Vec(0, -aside), spread)
+    halves[0] = Half(0.5, Vec(0, aside), spread, 0, 0)
+    halves[1] = Half(0.5, Vec(0, -aside), spread, 0, 0)
     return across > (VEHICLE + ASKEW * along if user.length else PERSON + along)
 
 
 cdef bint in_line(const RoadUser* user, int gap, Half* halves) nogil:
     """Whether a stretch of `gap` metres is far emptier than both sides of it, and then those."""
-    cdef int first
-    if user.profiled < 2 * MISSING or user.spread.xx < squared(gap / 2.0):
+    if user.profile.total < 2 * MISSING or user.spread.xx < squared(gap / 2.0):
         return False
-    for first in range(1, METRES - gap):
-        rear, front = stretch(user, 0, first), stretch(user, first + gap, METRES)
-        expected = gap * min(density(rear), density(front))
-        if expected * user.profiled > MISSING and 1 - rear.share - front.share < STRAY * expected:
-            halves[0], halves[1] = rear, front
-            return True
-    return False
+    first = find_gap(&user.profile, gap, MISSING, STRAY)
+    if first:
+        halves[0], halves[1] = cut(user, 0, first + gap // 2), cut(user, first + gap // 2, METRES)
+    return first
 
 
-cdef Half stretch(const RoadUser* user, int begin, int end) nogil:
-    cdef double share = 1e-9, mean = 0, square = 0
-    cdef int k
-    for k in range(begin, end):
-        x, weight = k + 0.5 - <double>METRES / 2, user.profile[k] / user.profiled
-        share, mean, square = share + weight, mean + weight * x, square + weight * x * x
-    variance = max(square / share - squared(mean / share), 0.0)
-    return Half(share, Vec(mean / share, 0), Sym(variance, 0, max(user.spread.yy, 0.0)))
-
-
-cdef inline double density(Half half) nogil:
-    """Its share in each metre, if spread evenly over its own length or that of a small car."""
-    return half.share / max(sqrt(12 * half.spread.xx), 4.0)
+cdef Half cut(const RoadUser* user, int begin, int end) nogil:
+    along = stretch(&user.profile, begin, end)
+    spread = Sym(along.variance, 0, max(user.spread.yy, 0.0))
+    return Half(along.share, Vec(along.mean, 0), spread, begin, end)
 
 
 cdef void become(Mixture mixture, Index row, Half half) nogil:
@@ -109,4 +99,6 @@ cdef void become(Mixture mixture, Index row, Half half) nogil:
     c.P[Y][X] += extent.xy
     c.P[Y][Y] += extent.yy
     user.spread, user.count, user.sightings = half.spread, user.count * half.share, SEEN / 4
-    forget_profile(user)
+    whole = user.profile
+    fade(&user.profile, 0)
+    copy_into(&user.profile, &whole, half.begin, half.end, -half.mean.x)

@@ -2,10 +2,10 @@
 
 from gtphd_ros.filter.mixture cimport Component
 from gtphd_ros.filter.sym2 cimport Sym, Vec
+from gtphd_ros.road.profile cimport Profile
 
 cdef enum:
     PEDESTRIAN, TWO_WHEELER, CAR, LARGE, CLASSES
-    METRES = 24  # of a profile
 
 
 cdef struct RoadUser:
@@ -24,6 +24,7 @@ cdef struct RoadUser:
     double flutter  # m²/s², variance of their range rates about the body's
     double strength  # dB, or 0 if not measured
     double top_speed  # m/s
+    Profile profile
 
     # What is made of that.
     double chance[CLASSES]  # probability of each class
@@ -32,21 +33,12 @@ cdef struct RoadUser:
     double end  # share of those that come from the front or the rear
     Vec heading  # a unit vector, or 0 until it has been seen
 
-    # Its latest returns, counted in each metre along the heading about their mean, and in all.
-    float profile[METRES]
-    double profiled
-
 
 cdef inline RoadUser* user_of(const Component* c) nogil:
     return <RoadUser*>c.notes
 
 cdef inline double four_wheeled(const RoadUser* user) nogil:
     return user.chance[<int>CAR] + user.chance[<int>LARGE]
-
-cdef inline void forget_profile(RoadUser* user) nogil:
-    user.profiled = 0
-    for k in range(<int>METRES):
-        user.profile[k] = 0
 
 cdef inline bint has_heading(const RoadUser* user) nogil:
     return user.heading.x or user.heading.y
