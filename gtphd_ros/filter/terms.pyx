@@ -15,6 +15,7 @@ from gtphd_ros.filter.vectors cimport Keyed
 cdef double CLOSE = 9, LIKELY = 0.05
 cdef double CORNERS = 12
 cdef double DRAWN = 0.7
+cdef double SURE = -0.7
 cdef double COVER = 0.5
 cdef double MOST_FOLDS = 8  # either way, in which one cell is born; this bounds the work
 
@@ -31,6 +32,7 @@ def in_play(Mixture mixture, Scan scan):
     cdef vector[Near] found
     cdef vector[Near] best
     cdef Index i, j
+    cdef bint owns
     with nogil:
         cells.reserve(scan.returns.size())
         for i in range(scan.returns.size()):
@@ -43,13 +45,15 @@ def in_play(Mixture mixture, Scan scan):
                 continue
             prior = prior_of(c, scan, True)
             gate(&prior, cells, order, places, noisiest, scan.period, CLOSE, found)
+            owns = c.reported or (c.exclusive and c.log_weight > SURE)
             for near in found:
                 best[near.cell].cell = near.cell
                 if c.solid:
                     scan.returns[near.cell].taken = 1
-                if c.reported and near.distance2 < best[near.cell].distance2:
-                    best[near.cell], scan.returns[near.cell].owner = near, c.label
-                    cover(c, &scan.returns[near.cell])
+                z = &scan.returns[near.cell]
+                if owns and near.distance2 < best[near.cell].distance2:
+                    best[near.cell], z.owner = near, c.track
+                    cover(c, z)
         for i in range(cells.size()):
             # Where range rates repeat, what seems static may be moving in another fold.
             if best[i].cell >= 0 or cells[i].fertile > 0 or scan.period:

@@ -29,6 +29,7 @@ cdef double SKEW_SETTLED = 1.0  # s of sightings at which the skew is half belie
 cdef double CORNER = 1.5  # an end returns more than a side as wide: lamps and wheel arches are corners
 cdef double GROWING = 0.15  # s in which a body takes the size of a new class
 cdef double HEADING_ERROR = 0.15  # rad; the velocity gives the heading only if it is this sure of it
+cdef double CAP = 0.6
 cdef double ROLLING = 2
 cdef double TURNING = 0.2  # s for an extent to follow the heading
 # Returns a second that the expected spread counts for. A few returns understate a length far more
@@ -139,6 +140,7 @@ cdef void draw(Component* c, Vec variance, double dt) nogil:
     X = rotated(extent(c), Vec(along.x, -along.y))
     xx = X.xx - expm1(-(IF_SHORTER if X.xx < variance.x else USUAL) * dt / dof) * (variance.x - X.xx)
     yy = X.yy - expm1(-(IF_WIDER if X.yy > variance.y else USUAL) * dt / dof) * (variance.y - X.yy)
+    yy = min(yy, CAP * squared(user_of(c).width / 2))
     skew = X.xy * exp(-dt / TURNING) * sqrt(xx * yy / (X.xx * X.yy))
     c.V = scale(rotated(Sym(xx, skew, yy), along), dof)
 

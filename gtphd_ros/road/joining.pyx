@@ -22,7 +22,7 @@ cdef double FADED = 0.05  # existence
 cdef double IN_LINE = 1.8  # m
 cdef double LEAST_REACH = 1.5  # m from a fast track's centre to its end, though it be a point
 cdef double VOID = 4  # returns a scan that a gap would hold if it were body, past which it is not
-cdef double INSIDE = 2  # sigmas of a slow vehicle's extent
+cdef double INSIDE = 2.8  # sigmas of a slow vehicle's extent
 cdef double LOOSELY = 1.7  # times the limits, within which a track may yet prove to be a piece
 
 cdef enum Verdict:

@@ -10,7 +10,7 @@ from gtphd_ros.road.profile cimport METRES, copy_into, fade, find_gap, stretch
 from gtphd_ros.road.user cimport RoadUser, user_of
 
 # Variances of returns across the heading, in m², that one body does not reach.
-cdef double VEHICLE = 1.8  # as if all came from the two sides of a lorry
+cdef double VEHICLE = 1.1  # as if all came from the two sides of a lorry
 cdef double PERSON = 0.08  # beyond the variance along it: a stride is longer than shoulders are wide
 cdef double ASKEW = 0.1  # share of a vehicle's variance along it that a wrong heading puts across
 cdef double SEEN = 0.3  # s of sightings before the width is believed
