@@ -8,7 +8,7 @@ from gtphd_ros.filter.mixture cimport Component, Mixture, velocity_covariance
 from gtphd_ros.filter.partitions cimport Partitions
 from gtphd_ros.filter.scan cimport Scan
 from gtphd_ros.filter.sym2 cimport (
-    Vec, add, blend, dot, minus, norm, outer, quadratic, rotated, scale, squared, unit,
+    Vec, add, blend, clamp, dot, minus, norm, outer, quadratic, rotated, scale, squared, trace, unit,
 )
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.road.profile cimport count, fade
@@ -39,6 +39,7 @@ cdef Class[4] CATALOGUE = [
     Class(0.06, about(8, 1.0), about(3.0, 0.25), about(5, 0.8), about(0.25, 0.9), Cue(4, 4)),
 ]
 
+cdef double DOUBT = 2
 cdef double POWER = 2
 cdef double MEMORY = 4  # s of sightings; long enough to see a body from more than one side
 cdef double PLENTY = 300  # returns after which older ones add nothing but delay
@@ -103,14 +104,16 @@ def classify(Mixture mixture, double dt):
             c = &mixture.components[j]
             user, doubt = user_of(c), sqrt(quadratic(velocity_covariance(c), unit(c.velocity)))
             user.top_speed = max(user.top_speed * slowing, norm(c.velocity) - 2 * doubt)
-            weigh(user)
+            weigh(user, norm(c.velocity) + DOUBT * sqrt(trace(velocity_covariance(c))))
 
 
-cdef void weigh(RoadUser* user) nogil:
+cdef void weigh(RoadUser* user, double perhaps) nogil:
+    """Each class may take the speed that suits it best, up to the one that it `perhaps` has."""
     cdef double total = 0
     cdef int k
     belief, returns = user.sightings / (user.sightings + SETTLED), max(user.count, 1.0)
-    speed, log_returns = log(max(user.top_speed, 1.0)), log(returns)
+    slowest, fastest = log(max(user.top_speed, 1.0)), log(max(user.top_speed, perhaps, 1.0))
+    log_returns = log(returns)
     spread = 0.5 * log(max(user.spread.xx + 0.5 * user.spread.yy, 0.0) + squared(BLUR))
     flutter = 0.5 * log(max(user.flutter, squared(BLUR / 2)))
     for k in range(CLASSES):
@@ -120,6 +123,7 @@ cdef void weigh(RoadUser* user) nogil:
         fit = student(spread, Cue(kind.spread.usual, sigma)) / (kind.spread.sigma + unseen / 2)
         fit *= student(log_returns, kind.count) * student(flutter, kind.flutter)
         fit *= student(user.strength, kind.strength) if user.strength else 1.0
+        speed = clamp(kind.speed.usual, slowest, fastest)
         pace = exp(-0.5 * squared((speed - kind.speed.usual) / kind.speed.sigma)) / kind.speed.sigma
         user.chance[k] = kind.share * pace * pow(fit, belief) + 1e-300
         total += user.chance[k]

@@ -7,7 +7,7 @@ from gtphd_ros.filter.mixture cimport DOF_OFFSET, X, Y, Component, Mixture, Trac
 from gtphd_ros.filter.sym2 cimport Sym, Vec, add, isotropic, rotated, scale, squared, turned
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.road.profile cimport METRES, copy_into, fade, find_gap, stretch
-from gtphd_ros.road.user cimport RoadUser, user_of
+from gtphd_ros.road.user cimport PEDESTRIAN, RoadUser, user_of
 
 # Variances of returns across the heading, in m², that one body does not reach.
 cdef double VEHICLE = 1.1  # as if all came from the two sides of a lorry
@@ -15,6 +15,7 @@ cdef double PERSON = 0.08  # beyond the variance along it: a stride is longer th
 cdef double ASKEW = 0.1  # share of a vehicle's variance along it that a wrong heading puts across
 cdef double SEEN = 0.3  # s of sightings before the width is believed
 cdef double SEVERAL = 1.35  # returns in a scan: one that wanders is noise, and not two bodies
+cdef double SURE = 0.85  # that it is people, and not a slow car
 cdef double MOVING = 0.5  # m/s from which it has a heading
 cdef double BETWEEN = 0.85  # of the variance lies between the halves: 1 for two, 0.75 for many
 
@@ -68,7 +69,9 @@ cdef bint abreast(const RoadUser* user, double crowding, Half* halves) nogil:
     spread, aside = Sym(along, 0, (1 - BETWEEN) * across), sqrt(BETWEEN * max(across, 0.0))
     halves[0] = Half(0.5, Vec(0, aside), spread, 0, 0)
     halves[1] = Half(0.5, Vec(0, -aside), spread, 0, 0)
-    return across > (VEHICLE + ASKEW * along if user.length else PERSON + along)
+    if user.length:
+        return across > VEHICLE + ASKEW * along
+    return user.chance[<int>PEDESTRIAN] > SURE and across > PERSON + along
 
 
 cdef bint in_line(const RoadUser* user, int gap, Half* halves) nogil:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from support.world import CAR, LORRY, WALKER, Body, Path, World, measure, posts, rails, track
+from support.world import CAR, LORRY, WALKER, Body, Path, World, alter, measure, posts, rails, track
 
 seeds = pytest.mark.parametrize("seed", range(2))
 
@@ -122,16 +122,19 @@ def test_a_person_beside_parked_cars_has_a_track(seed):
 
 @seeds
 @pytest.mark.parametrize(
-    ("name", "body", "speed"),
+    ("name", "body", "speed", "rcs"),
     [
-        ("pedestrian", WALKER, 1.4),
-        ("two-wheeler", (1.8, 0.6, 2), 4.5),
-        ("car", CAR, 4.5),
-        ("large vehicle", (12.0, 2.5, 12), 4.5),
+        ("pedestrian", WALKER, 1.4, -6),
+        ("two-wheeler", (1.8, 0.6, 2), 4.5, -3),
+        ("car", CAR, 4.5, 5),
+        ("large vehicle", (12.0, 2.5, 12), 4.5, 10),
     ],
 )
-def test_each_class_is_recognised(name, body, speed, seed):
-    results = track(World([Body(Path(10 + 5j, speed), *body)], posts(near=10), seconds=6), seed)
-    (last,) = results[-1]
+def test_each_class_is_recognised(name, body, speed, rcs, seed):
+    strengths = alter(rcs=lambda scan: np.where(abs(scan.doppler) > 0.3, rcs, 2.0))
+    world = World(
+        [Body(Path(10 + 5j, speed), *body)], posts(near=10), seconds=6, faults=(strengths,)
+    )
+    (last,) = track(world, seed)[-1]
     assert last.class_name == name
     assert sum(last.class_probabilities) == pytest.approx(1)
