@@ -37,7 +37,8 @@ def in_play(Mixture mixture, Scan scan):
         cells.reserve(scan.returns.size())
         for i in range(scan.returns.size()):
             cells.push_back(alone(&scan.returns[i]))
-        best.assign(cells.size(), Near(-1, 0, INFINITY))
+        nobody = Near(-1, 0, INFINITY)
+        best.assign(cells.size(), nobody)
         noisiest = line_up(cells, order, places)
         for j in range(mixture.components.size()):
             c = &mixture.components[j]
@@ -123,9 +124,9 @@ cdef void cradles(
     found.clear()
     for c in range(cells.size()):
         w = &cells[c]
-        if w.covered > COVER or (w.count > 1 and not birth.extended):
+        if w.count > 1 and not birth.extended:
             continue
-        if w.fertile > 0:
+        if w.fertile > 0 and w.covered <= COVER:
             found.push_back(Near(c, 0, -2 * log(w.fertile) if w.fertile < 1 else 0.0))
         if period:
             error = (dot(w.rates.ray, birth.velocity) - w.rates.speed) / w.count

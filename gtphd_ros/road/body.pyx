@@ -29,6 +29,7 @@ cdef double SKEW_SETTLED = 1.0  # s of sightings at which the skew is half belie
 cdef double CORNER = 1.5  # an end returns more than a side as wide: lamps and wheel arches are corners
 cdef double GROWING = 0.15  # s in which a body takes the size of a new class
 cdef double HEADING_ERROR = 0.15  # rad; the velocity gives the heading only if it is this sure of it
+cdef double TIGHTEST = 4  # m, the radius of a small car's tightest turn
 cdef double CAP = 0.6
 cdef double ROLLING = 2
 cdef double TURNING = 0.2  # s for an extent to follow the heading
@@ -107,6 +108,7 @@ def shape(Mixture mixture, Sweep sweep, double dt, vehicle):
 cdef void head(Component* c) nogil:
     """A body points where it goes, and keeps its heading when it stands."""
     user, way, speed = user_of(c), unit(c.velocity), norm(c.velocity)
+    c.turn_rate = clamp(c.turn_rate, -speed / TIGHTEST, speed / TIGHTEST)
     if quadratic(velocity_covariance(c), left(way)) < squared(HEADING_ERROR * speed):
         user.heading = way
     elif speed > min(ROLLING, user.top_speed / 2):

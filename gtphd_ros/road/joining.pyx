@@ -71,8 +71,8 @@ def join(Mixture mixture, double t, vehicle, target):
             i = into[j]
             if i >= 0 and i != j:
                 combine(mixture, tracks[i].heaviest, &mixture.components[tracks[j].heaviest], t)
-                existence = max(tracks[i].existence, tracks[j].existence)
-                mixture.components[tracks[i].heaviest].log_weight = log(existence)
+                c = &mixture.components[tracks[i].heaviest]
+                c.log_weight = log(max(tracks[i].existence, tracks[j].existence))
         for j in range(track_of.size()):
             i = into[track_of[j]]
             if i < 0 or j == tracks[i].heaviest:

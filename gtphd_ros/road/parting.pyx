@@ -15,7 +15,7 @@ cdef double PERSON = 0.08  # beyond the variance along it: a stride is longer th
 cdef double ASKEW = 0.1  # share of a vehicle's variance along it that a wrong heading puts across
 cdef double SEEN = 0.3  # s of sightings before the width is believed
 cdef double SEVERAL = 1.35  # returns in a scan: one that wanders is noise, and not two bodies
-cdef double SURE = 0.85  # that it is people, and not a slow car
+cdef double SURE = 0.6  # that it is people, and not a slow car
 cdef double MOVING = 0.5  # m/s from which it has a heading
 cdef double BETWEEN = 0.85  # of the variance lies between the halves: 1 for two, 0.75 for many
 
