@@ -50,6 +50,10 @@ MENDED = {
     "unit": (street(13, scaled(3.6)), {"doppler_unit": "km/h"}),
     "unit, no odometry": (street(13, scaled(3.6), tf=False), {"doppler_unit": "km/h"}),
     "over ground": (street(12, over_ground), {"doppler_relative_to": "ground"}),
+    "over ground, no odometry": (
+        street(12, over_ground, tf=False),
+        {"doppler_relative_to": "ground"},
+    ),
     "wrapped scenery": (street(8, wrapped(3)), {"doppler_limit": 3}),
     "wrapped traffic": (oncoming(13, wrapped(19)), {"doppler_limit": 19}),
     "wrapped at the edge of a side view": (
@@ -141,6 +145,20 @@ def test_a_mirrored_cloud_is_named(run, seed):
     _, found, warnings = run(world, seed)
     assert len(warnings) == 1 and "mirrored" in warnings[0]
     assert found.problems == tuple(warnings) and not found.settings()
+
+
+@pytest.mark.parametrize("degrees", [6, 45, -90, 175])
+def test_a_mirrored_radar_at_an_angle_is_not_taken_for_a_crooked_one(run, degrees):
+    world = World([], posts(200, 4, 30, 500), Path(60, 10), seconds=4, faults=(faults.mirrored,))
+    world.facing = math.radians(degrees)
+    _, found, warnings = run(world)
+    assert len(warnings) == 1 and "mirrored" in warnings[0] and not found.settings()
+
+
+def test_a_mount_that_is_far_off_is_named_and_not_mended(run):
+    _, found, warnings = run(street(10, crooked(90), seconds=4))
+    assert len(warnings) == 1 and not found.settings()
+    assert float(re.search(r"looked (\S+)° left", warnings[0])[1]) == pytest.approx(90, abs=4)
 
 
 @pytest.mark.parametrize(("count", "tf"), [(2, True), (6, True), (3, False)])

@@ -60,7 +60,7 @@ class Calibrator:
             **self._found(),
             doppler_step=inquiry.step / abs(inquiry.encoding.scale),
             doppler_checked=inquiry.borne_out >= SCANS,
-            yaw_checked=inquiry.yaw.estimate is not None,
+            yaw_checked=inquiry.heading.yaw.estimate is not None,
             problems=tuple(self._problems.values()),
         )
 
@@ -124,9 +124,12 @@ class Calibrator:
             if look.t >= self._at_stacking.due:
                 self._check_stacking(look.t, look.doppler)
                 news = True
-            if not self._stacked:  # or else each return is also where it was
+            # Stacked returns are also where they were, and mirrored ones pass the wrong way.
+            if not (self._stacked or inquiry.heading.is_mirrored):
                 news |= inquiry.hear(past, velocity, self._settings.fixed)
-            if inquiry.yaw.is_suspect and len(past) < _HASTY:  # before false tracks are born
+            if (
+                inquiry.heading.yaw.is_suspect and len(past) < _HASTY
+            ):  # before false tracks are born
                 self._due = look.t + SPACING / 4
         changes: dict[str, Any] = {}
         if inquiry.velocity is not None:
@@ -163,8 +166,8 @@ class Calibrator:
             "doppler_limit": encoding.limit,
             "doppler_noise": inquiry.noise,
             "yaw_offset": self._given.get("yaw_offset", 0.0)
-            if inquiry.is_mirrored
-            else inquiry.yaw.value,
+            if inquiry.heading.is_mirrored
+            else inquiry.heading.yaw.value,
             "mount_height": self._ground.height or self._settings.mount_height,
             "rcs_unit": self._told["rcs_unit"] if dbsm is None else "dBsm" if dbsm else "other",
         }
@@ -181,10 +184,10 @@ class Calibrator:
     def _conclude(self, glance: Glance, own: complex) -> float:
         """Use and tell what was found. Gives the m/s up to which tracks may now be false."""
         inquiry = self.inquiry
-        if inquiry.is_mirrored:
+        if inquiry.heading.is_mirrored:
             self._complain("mirrored", wording.MIRRORED)
-        elif abs(inquiry.askew.value) > _ASKEW:
-            self._complain("askew", wording.askew(inquiry.askew.value))
+        elif abs(inquiry.heading.askew.value) > _ASKEW:
+            self._complain("askew", wording.askew(inquiry.heading.askew.value))
         if inquiry.odd_scale:
             self._complain("scale", wording.odd_scale(inquiry.odd_scale))
         if self._stacked == SCANS:

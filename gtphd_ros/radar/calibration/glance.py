@@ -57,6 +57,11 @@ class Glance:
         return complex(self.look.pose.item(3), self.look.pose.item(7))
 
     @property
+    def axis(self) -> complex:
+        """Where it looks: the level part of its x axis, or failing that any direction."""
+        return complex(self.look.pose.item(0), self.look.pose.item(4)) or 1
+
+    @property
     def odometry(self) -> complex | None:
         """The radar's velocity, if given."""
         return None if self.look.velocity is None else complex(*self.look.velocity.tolist()[:2])

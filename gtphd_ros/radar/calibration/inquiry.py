@@ -14,7 +14,7 @@ from gtphd_ros.arrays import Bools, Ints
 from gtphd_ros.radar.calibration import verdict
 from gtphd_ros.radar.calibration.encoding import Encoding, step_of
 from gtphd_ros.radar.calibration.glance import Glance, thinned
-from gtphd_ros.radar.calibration.mount import Angle
+from gtphd_ros.radar.calibration.mount import Heading
 from gtphd_ros.radar.calibration.pace import Pace
 from gtphd_ros.radar.calibration.registration import Motion, register
 from gtphd_ros.radar.calibration.witnesses import Witnesses, at_rest, followed
@@ -25,12 +25,11 @@ _DRIVING = 0.5  # m/s from which scenery tells anything
 _FEWEST = 5  # patches of scenery
 _MOSTLY = 0.6  # share of a scan's patches that a right encoding nearly always finds at rest
 _BASELINE = 2.5  # m to drive between two scans that are compared
-_STRAIGHT = 0.01  # rad/m of curvature, up to which a misplaced axle does not pass for a yaw
-_BEND = 0.04  # rad between two scans, which a mirror doubles
 _GLIMPSE, _EAGER = 0.25, 30  # s between the first so many looks for a mover that wraps
 _WHOLE = 0.85  # share of the field's width that is all of it, but for noise
 _STEP_TRIES = 8  # scans in which a step is sought
 _LORRY, _TRAFFIC = 25.0, 5.0  # m, and the m/s under which a radar's company may be smaller
+_AS_FAR = 0.3  # share within which the scenery has passed as far as the odometry says
 _SETTLED = 6  # scans that have borne an encoding out
 _RETRIAL, _TRIALS = 3.0, 12  # s between two verdicts, once so many in a row have been in vain
 _NOISY = 0.25  # m/s from which scatter is the radar's own, and not that of a bearing at speed
@@ -41,8 +40,7 @@ class Inquiry:
     """Believes what it is given until the returns prove otherwise."""
 
     def __init__(self, encoding: Encoding, yaw: float, noise: float) -> None:
-        self.encoding, self.yaw = encoding, Angle(yaw)
-        self.askew = Angle(0.0)  # by which the scenery passes where it is far off the odometry
+        self.encoding, self.heading = encoding, Heading(yaw)
         self.odd_scale = 0.0  # of the field to the range rates, if proved to be no unit's
         self.step = 0.0  # of the field
         self.borne_out = 0  # scans that agreed with the encoding
@@ -55,16 +53,10 @@ class Inquiry:
         self._movers: deque[Witnesses] = deque(maxlen=16)
         self._doubts: deque[bool] = deque(maxlen=24)
         self._glimpses = 0
-        self._mirrored = 0  # scans for it, less those against
         self._is_still = False  # most of the field was zero, when last looked at
         self._next_trial = self._next_glimpse = -math.inf
         self._at_standstill, self._at_edge = Pace(30, 2.5), Pace(1.5)
-        self._at_scenery, self._at_movers, self._at_bends = Pace(10, 2.5), Pace(3), Pace(300, 60)
-
-    @property
-    def is_mirrored(self) -> bool:
-        """Whether the scenery has been seen to turn the wrong way in bends."""
-        return self._mirrored >= verdict.SCANS
+        self._at_scenery, self._at_movers = Pace(10, 2.5), Pace(3)
 
     @property
     def noise(self) -> float:
@@ -90,12 +82,12 @@ class Inquiry:
             at_bend = False
         else:
             at_scenery = abs(odometry) > _DRIVING and now.t >= self._at_scenery.due
-            at_bend = abs(odometry) > _DRIVING and now.t >= self._at_bends.due
+            at_bend = abs(odometry) > _DRIVING and now.t >= self.heading.at_bends.due
         at_movers = now.t >= self._at_movers.due or self._glimpses_wrap(past, own)
-        if at_bend and not self.is_mirrored:
-            self._hear_bend(past)
+        if at_bend:
+            self.heading.add_bend(past)
         if not (at_scenery or at_movers or (odometry and now.t >= self._at_edge.due)):
-            return self._mirrored > 0
+            return at_bend and self.heading.is_mirrored
 
         self._peaks.append(float(abs(now.field).max()))
         self._top = max(self._peaks)
@@ -114,13 +106,8 @@ class Inquiry:
         """Time has broken."""
         self._next_trial = self._next_glimpse = -math.inf
         self._at_edge.start_over()
-        for pace in (self._at_scenery, self._at_standstill, self._at_movers, self._at_bends):
+        for pace in (self._at_scenery, self._at_standstill, self._at_movers, self.heading.at_bends):
             pace.start_over()
-
-    @property
-    def _unturn(self) -> complex:
-        """What brings the odometry's velocity to the axes that the returns are really on."""
-        return cmath.rect(1, -self.yaw.value)
 
     def _glimpses_wrap(self, past: Sequence[Glance], own: complex) -> bool:
         """Whether a mover seems to wrap. An oncoming car is soon past, so this is asked often."""
@@ -128,7 +115,7 @@ class Inquiry:
             return False
         self._glimpses += 1
         self._next_glimpse = past[-1].t + _GLIMPSE * min(max(self._glimpses / _EAGER, 1), 4)
-        witnesses = followed(past, own, self._unturn, self.encoding, self.noise)
+        witnesses = followed(past, own, self.heading.unturn, self.encoding, self.noise)
         return witnesses is not None and self._spans_field(witnesses)
 
     def _spans_field(self, movers: Witnesses) -> bool:
@@ -138,7 +125,7 @@ class Inquiry:
 
     def _hear_scenery(self, past: Sequence[Glance], odometry: complex) -> None:
         """With odometry. Most of a scan is usually at rest, and then nothing need be found."""
-        now, unturn = past[-1], self._unturn
+        now, unturn = past[-1], self.heading.unturn
         if len(now.voters) < _FEWEST:
             return self._at_scenery.hold(now.t)
         rows = now.voters
@@ -146,7 +133,7 @@ class Inquiry:
         guess, agree = witnesses.agree(self.encoding)
         if agree.mean() >= _MOSTLY and not self._has_wrapped(witnesses, guess):
             self._weigh(self._scenery, self._at_scenery, now.t, witnesses.take(agree), True)
-            return self._fit(past, rows, witnesses.velocities[guess])
+            return self._fit(past, rows, witnesses, guess)
 
         # Either the encoding is wrong, or this is dense traffic. Positions tell which.
         earlier = _earlier(past, _BASELINE / abs(odometry))
@@ -162,9 +149,11 @@ class Inquiry:
         elif motion and motion.clear and motion.moved:
             if self._may_keep_pace(now, motion.rows, odometry, agree):
                 return self._at_scenery.hurry(now.t)
-            if 0.7 < abs(motion.shift / expected) < 1.4:
-                self.askew.add(self.yaw.value + cmath.phase(expected / motion.shift))
-            return self._hear_motion(past, motion)
+            self._hear_motion(past, motion)
+            angle = cmath.phase(expected / unturn / motion.shift)
+            as_far = abs(abs(motion.shift / expected) - 1) < _AS_FAR
+            if not (as_far and self.heading.add_passing(now, angle)):
+                return None
         return self._at_scenery.hurry(now.t)
 
     def _may_keep_pace(self, now: Glance, rows: Ints, odometry: complex, agree: Bools) -> bool:
@@ -183,7 +172,7 @@ class Inquiry:
 
         A radar that looks sideways sees so little of that that a sample would miss it.
         """
-        encoding, velocity = self.encoding, odometry * self._unturn
+        encoding, velocity = self.encoding, odometry * self.heading.unturn
         reached = self._top / abs(encoding.scale)
         if abs(velocity) < reached or encoding.over_ground or encoding.limit or not self.borne_out:
             self._at_edge.due = math.inf
@@ -228,7 +217,7 @@ class Inquiry:
 
     def _hear_motion(self, past: Sequence[Glance], motion: Motion) -> None:
         witnesses = at_rest(past[-1], motion.rows, motion.velocity, self.noise, exact=False)
-        self._hear_found([past[-1]], motion.rows, witnesses)
+        self._hear_found(past, motion.rows, witnesses)
 
     def _hear_found(self, past: Sequence[Glance], rows: Ints, witnesses: Witnesses) -> None:
         """Weigh returns that were found again where scenery would be."""
@@ -236,7 +225,7 @@ class Inquiry:
         agreed = agree.mean() >= _MOSTLY and not self._has_wrapped(witnesses, guess)
         self._weigh(self._scenery, self._at_scenery, past[-1].t, witnesses, agreed)
         if agreed:
-            self._fit(past, rows, witnesses.velocities[guess])
+            self._fit(past, rows, witnesses, guess)
 
     def _has_wrapped(self, witnesses: Witnesses, guess: int) -> bool:
         """Whether some of the scenery has crossed from one end of the field to the other."""
@@ -245,40 +234,20 @@ class Inquiry:
         crossed = abs(abs(misfit) - span) < np.minimum(3 * witnesses.sigma, span / 4)
         return bool(crossed.sum() >= 3)
 
-    def _fit(self, past: Sequence[Glance], rows: Ints, velocity: complex) -> None:
+    def _fit(self, past: Sequence[Glance], rows: Ints, witnesses: Witnesses, guess: int) -> None:
         """Measure noise and yaw, by the velocity that the scenery's Doppler gives."""
         now, encoding, rows = past[-1], self.encoding, thinned(rows, 60)
         if encoding.over_ground:
             return
         rays, doppler = now.offsets[rows] / now.ranges[rows, None], now.field[rows] / encoding.scale
+        velocity = complex(witnesses.velocities[guess])
         prior = np.array([velocity.real, velocity.imag, 0.0])
         fitted = refit(rays, doppler, prior, 0.1 + 0.05 * abs(velocity), 2 * encoding.limit)
         fitted = refit(rays, doppler, fitted, 0.2, 2 * encoding.limit)
         misfits = np.sort(abs(fold(doppler + rays @ fitted, 2 * encoding.limit)))
         self._spreads.append(float(misfits[len(rows) // 4]) / 0.32)  # the quartile of |N(0, 1)|
-        if (odometry := now.odometry) is None or self._mirrored > 0:
-            return
-        before = past[max(len(past) - 2, 0)]
-        curvature = abs(now.turn_since(before)) / (abs(now.origin - before.origin) + 1e-9)
-        if curvature < _STRAIGHT:
-            self.askew = Angle(0.0)
-            if self.yaw.add(cmath.phase(odometry / complex(*fitted[:2]))):
-                self._at_scenery.hurry(now.t)
-
-    def _hear_bend(self, past: Sequence[Glance]) -> None:
-        """In a mirrored cloud the scenery turns as far as the odometry says, the other way."""
-        now, earlier = past[-1], past[max(len(past) - 4, 0)]
-        turn, shift = now.turn_since(earlier), now.origin - earlier.origin
-        if abs(turn) < _BEND or len(now.voters) < _FEWEST:
-            self._at_bends.due = now.t + 0.4
-            return
-        motion = register(earlier, now, np.array([0, -2 * turn]), shift)
-        if motion and motion.clear and abs(motion.turn + 2 * turn) < abs(turn) / 2:
-            self._mirrored += 1
-            self._at_bends.hurry(now.t)
-        else:
-            self._mirrored = max(self._mirrored - 1, 0)
-            (self._at_bends.hurry if self._mirrored else self._at_bends.relax)(now.t)
+        if witnesses.by_odometry and self.heading.add_doppler(past, complex(*fitted[:2])):
+            self._at_scenery.hurry(now.t)
 
     def _hear_movers(self, past: Sequence[Glance], own: complex) -> None:
         """Follow what does not seem to be at rest."""
@@ -286,7 +255,7 @@ class Inquiry:
         if len(past) < 4:
             return None
         held = self.encoding
-        witnesses = followed(past, own, self._unturn, held, self.noise)
+        witnesses = followed(past, own, self.heading.unturn, held, self.noise)
         if witnesses is None:
             return self._at_movers.hold(now.t)
         agree = witnesses.agree(held)[1]
@@ -321,6 +290,8 @@ class Inquiry:
         if self.encoding != held:
             self.borne_out = verdict.SCANS
             self._doubts.clear()
+            if self.encoding.over_ground != held.over_ground:
+                self._movers.clear()
             self._spreads.clear()
             self.start_over()
         elif held.limit:

@@ -2,19 +2,31 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections import deque
+from collections.abc import Sequence
 from statistics import median
 
 import numpy as np
 
 from gtphd_ros.arrays import Floats
 from gtphd_ros.radar.calibration.glance import Glance
+from gtphd_ros.radar.calibration.pace import Pace
+from gtphd_ros.radar.calibration.registration import register
 
 _MATTERS = math.radians(1.5)  # less is within a good mount's tolerance, and the tracker's
 _SURE = 4.0  # standard errors by which an angle must exceed a half of that
 _FEWEST, _MOST = 5, 25  # scans whose median is an estimate
 _BLATANT = 3  # scans that are enough if they agree, and each is far off
+
+_STRAIGHT = 0.01  # rad/m of curvature, up to which a misplaced axle does not pass for a yaw
+_BEND, _BEND_PAUSE = (
+    0.04,
+    0.4,
+)  # rad between two scans, which a mirror doubles; s until the next try
+_TELLING = math.radians(6)  # of a mirror's yaw, from which a true one is unlikely to match it
+_MIRRORED = 4  # scans, since any one may be deceived
 
 _NEAR = 30.0  # m within which a height is not blurred by the noise in elevation
 _STEEP = 0.3  # rad of elevation, past which side lobes outnumber things
@@ -57,6 +69,64 @@ class Angle:
         if blatant or (n >= _FEWEST and off > max(_MATTERS, _MATTERS / 2 + _SURE * error)):
             self.value = middle
         return off > _MATTERS
+
+
+class Heading:
+    """Where a radar looks, against the odometry, and whether its cloud is mirrored."""
+
+    def __init__(self, yaw: float) -> None:
+        self.yaw = Angle(yaw)  # by Doppler
+        self.askew = Angle(0.0)  # by how the scenery passes, if that is far off the odometry
+        self.at_bends = Pace(300, 60)
+        self._in_bends = self._on_straights = 0  # scans for a mirror, less those against
+
+    @property
+    def is_mirrored(self) -> bool:
+        """Whether enough scans have shown that."""
+        return max(self._in_bends, self._on_straights) >= _MIRRORED
+
+    @property
+    def unturn(self) -> complex:
+        """What brings the odometry's velocity to the axes that the returns are really on."""
+        return cmath.rect(1, -self.yaw.value)
+
+    def add_doppler(self, past: Sequence[Glance], fitted: complex) -> bool:
+        """Take in the velocity that the last scan's Doppler gives. True to ask for more scans."""
+        now, before = past[-1], past[max(len(past) - 2, 0)]
+        curvature = abs(now.turn_since(before)) / (abs(now.origin - before.origin) + 1e-9)
+        if not now.odometry or not fitted or curvature > _STRAIGHT or self._in_bends:
+            return False
+        self.askew = Angle(0.0)
+        return self._add(self.yaw, now, cmath.phase(now.odometry / fitted))
+
+    def add_passing(self, now: Glance, angle: float) -> bool:
+        """Take in the angle by which the scenery passes off the odometry's course, likewise."""
+        return self._add(self.askew, now, angle)
+
+    def add_bend(self, past: Sequence[Glance]) -> None:
+        """In a mirrored cloud the scenery turns as far as the odometry says, the other way."""
+        now, earlier = past[-1], past[max(len(past) - 4, 0)]
+        turn, shift = now.turn_since(earlier), now.origin - earlier.origin
+        if abs(turn) < _BEND:
+            self.at_bends.due = now.t + _BEND_PAUSE
+            return
+        motion = register(earlier, now, np.array([0, -2 * turn]), shift)
+        if motion is None or not motion.clear:
+            self.at_bends.due = now.t + (0 if self._in_bends else 3 * _BEND_PAUSE)
+            return
+        mirrored = abs(motion.turn + 2 * turn) < abs(turn) / 2
+        self._in_bends = max(self._in_bends + (1 if mirrored else -1), 0)
+        (self.at_bends.hurry if self._in_bends else self.at_bends.relax)(now.t)
+
+    def _add(self, yaw: Angle, now: Glance, angle: float) -> bool:
+        """A mirror passes for a yaw of twice the angle between the radar's axis and its course."""
+        assert now.odometry
+        mirror = cmath.phase((now.odometry / now.axis) ** 2)
+        tolerance = (_MATTERS + 0.03 * abs(mirror)) * (2 if self._on_straights else 1)
+        explains = abs(math.remainder(angle - mirror, math.tau)) < min(tolerance, abs(angle) / 2)
+        if abs(mirror) > _TELLING:
+            self._on_straights = max(self._on_straights + (1 if explains else -1), 0)
+        return self._on_straights > 0 if explains else yaw.add(angle)
 
 
 class Ground:

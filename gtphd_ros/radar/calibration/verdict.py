@@ -64,6 +64,9 @@ def judge(held: Encoding, scans: Sequence[Witnesses], peak: float) -> Encoding:
     if by_movers and best[:2] != held[:2]:
         # Cars in a column pass for a wrap, until the rest is right and gives them their alibi.
         best = best._replace(limit=0.0)
+    if best.over_ground and not held.over_ground:
+        # Scenery that has no Doppler shows no sign or unit, and movers must be followed anew.
+        best = held._replace(over_ground=True, limit=0.0)
     return refine(_rounded(best), scans, peak)
 
 

@@ -28,6 +28,7 @@ class Witnesses(NamedTuple):
     scenery: Floats  # (g, n) m/s that things at rest would have in their places
     sigma: Floats  # (n,) m/s by which the right guess is still off
     velocities: Places  # (g,) of the radar, by each guess
+    by_odometry: bool = False  # the guesses are the odometry's velocity, turned
 
     @property
     def are_at_rest(self) -> bool:
@@ -47,7 +48,8 @@ class Witnesses(NamedTuple):
     def take(self, rows: Bools) -> Witnesses:
         """Only some of them."""
         rates, scenery = self.rates[:, rows], self.scenery[:, rows]
-        return Witnesses(self.field[rows], rates, scenery, self.sigma[rows], self.velocities)
+        field, sigma = self.field[rows], self.sigma[rows]
+        return self._replace(field=field, rates=rates, scenery=scenery, sigma=sigma)
 
 
 def at_rest(glance: Glance, rows: Ints, velocity: complex, noise: float, exact: bool) -> Witnesses:
@@ -56,7 +58,7 @@ def at_rest(glance: Glance, rows: Ints, velocity: complex, noise: float, exact: 
     rows, velocities = thinned(rows, _MOST), velocity * factors.ravel()
     rates = (glance.places[rows] / glance.ranges[rows] * -velocities.conj()[:, None]).real.copy()
     sigma = np.full(len(rows), 2 * noise + slack * abs(velocity))
-    return Witnesses(glance.field[rows], rates, rates, sigma, velocities)
+    return Witnesses(glance.field[rows], rates, rates, sigma, velocities, exact)
 
 
 def followed(

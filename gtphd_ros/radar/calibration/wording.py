@@ -8,8 +8,8 @@ from typing import Any
 from gtphd_ros.radar.calibration.state import PLAIN, aside
 
 MIRRORED = (
-    "in bends the scenery turns the wrong way, so the cloud is mirrored left for right, or else "
-    "the odometry is: have the driver point y to the left. Until then, tracks are misplaced"
+    "the scenery passes as if the cloud were mirrored left for right, which misplaces tracks: have "
+    "the driver point y to the left. If it does, the odometry or the mount in TF is mirrored"
 )
 STACKED = (
     "each message holds earlier scans too, stacked, which smears and multiplies targets: have the "
@@ -46,7 +46,7 @@ def fact(name: str, value: Any) -> str:
     if name == "doppler_noise":
         return f"Doppler is coarse or noisy, by {value:.2g} m/s"
     if name == "yaw_offset":
-        return f"the radar looks {aside(value)} of where TF says"
+        return f"the radar looks {f'{aside(value)} of ' if value else ''}where TF says"
     if name == "mount_height":
         return f"the ground is about {value:g} m below the radar"
     return f"the strength is {'' if value == 'dBsm' else 'not '}like a cross section in dBsm"
