@@ -58,8 +58,8 @@ class Calibrator:
         inquiry = self.inquiry
         return Calibration(
             **self._found(),
-            doppler_step=inquiry.step / abs(inquiry.encoding.scale),
-            doppler_checked=inquiry.borne_out >= SCANS,
+            doppler_step=inquiry.record.step,
+            doppler_checked=inquiry.record.borne_out >= SCANS,
             yaw_checked=inquiry.heading.yaw.estimate is not None,
             problems=tuple(self._problems.values()),
         )
@@ -164,7 +164,7 @@ class Calibrator:
             "doppler_unit": encoding.unit,
             "doppler_relative_to": "ground" if encoding.over_ground else "radar",
             "doppler_limit": encoding.limit,
-            "doppler_noise": inquiry.noise,
+            "doppler_noise": inquiry.record.noise,
             "yaw_offset": self._given.get("yaw_offset", 0.0)
             if inquiry.heading.is_mirrored
             else inquiry.heading.yaw.value,
@@ -188,8 +188,8 @@ class Calibrator:
             self._complain("mirrored", wording.MIRRORED)
         elif abs(inquiry.heading.askew.value) > _ASKEW:
             self._complain("askew", wording.askew(inquiry.heading.askew.value))
-        if inquiry.odd_scale:
-            self._complain("scale", wording.odd_scale(inquiry.odd_scale))
+        if inquiry.record.odd_scale:
+            self._complain("scale", wording.odd_scale(inquiry.record.odd_scale))
         if self._stacked == SCANS:
             self._complain("stacked", wording.STACKED)
         found, encoding, yaw = self._found(), self.encoding, self._yaw

@@ -1,21 +1,19 @@
-"""The inquiry into one radar's Doppler and heading: it calls witnesses, and keeps the verdict."""
+"""The inquiry into one radar's Doppler and heading: whom to call as a witness, and when."""
 
 from __future__ import annotations
 
 import cmath
 import math
-from collections import deque
 from collections.abc import Sequence
-from statistics import median
 
 import numpy as np
 
 from gtphd_ros.arrays import Bools, Ints
-from gtphd_ros.radar.calibration import verdict
-from gtphd_ros.radar.calibration.encoding import Encoding, step_of
+from gtphd_ros.radar.calibration.encoding import Encoding
 from gtphd_ros.radar.calibration.glance import Glance, thinned
 from gtphd_ros.radar.calibration.mount import Heading
 from gtphd_ros.radar.calibration.pace import Pace
+from gtphd_ros.radar.calibration.record import Record
 from gtphd_ros.radar.calibration.registration import Motion, register
 from gtphd_ros.radar.calibration.witnesses import Witnesses, at_rest, followed
 from gtphd_ros.radar.ego import fold
@@ -25,51 +23,31 @@ _DRIVING = 0.5  # m/s from which scenery tells anything
 _FEWEST = 5  # patches of scenery
 _MOSTLY = 0.6  # share of a scan's patches that a right encoding nearly always finds at rest
 _BASELINE = 2.5  # m to drive between two scans that are compared
+_PASSING = 0.2  # s between them, if the speed is not known
+_CRAWLING = 5.0  # m/s under which they must be further apart to show any motion
 _GLIMPSE, _EAGER = 0.25, 30  # s between the first so many looks for a mover that wraps
+_RAREST = 1.0  # s that this pause grows to
 _WHOLE = 0.85  # share of the field's width that is all of it, but for noise
-_STEP_TRIES = 8  # scans in which a step is sought
 _LORRY, _TRAFFIC = 25.0, 5.0  # m, and the m/s under which a radar's company may be smaller
 _AS_FAR = 0.3  # share within which the scenery has passed as far as the odometry says
 _SETTLED = 6  # scans that have borne an encoding out
-_RETRIAL, _TRIALS = 3.0, 12  # s between two verdicts, once so many in a row have been in vain
-_NOISY = 0.25  # m/s from which scatter is the radar's own, and not that of a bearing at speed
-_COARSE = 0.13  # m/s of rounding, from steps so wide that the scatter of a scan hides them
 
 
 class Inquiry:
-    """Believes what it is given until the returns prove otherwise."""
+    """Its findings are in `record` and `heading`."""
 
     def __init__(self, encoding: Encoding, yaw: float, noise: float) -> None:
-        self.encoding, self.heading = encoding, Heading(yaw)
-        self.odd_scale = 0.0  # of the field to the range rates, if proved to be no unit's
-        self.step = 0.0  # of the field
-        self.borne_out = 0  # scans that agreed with the encoding
+        self.record, self.heading = Record(encoding, noise), Heading(yaw)
         self.velocity: complex | None = None  # by the last scan alone, with no odometry
-        self._least_noise = noise
-        self._spreads: deque[float] = deque(maxlen=15)
-        self._peaks: deque[float] = deque(maxlen=100)
-        self._top = 0.0  # the largest of them
-        self._scenery: deque[Witnesses] = deque(maxlen=8)
-        self._movers: deque[Witnesses] = deque(maxlen=16)
-        self._doubts: deque[bool] = deque(maxlen=24)
-        self._glimpses = 0
         self._is_still = False  # most of the field was zero, when last looked at
-        self._next_trial = self._next_glimpse = -math.inf
-        self._at_standstill, self._at_edge = Pace(30, 2.5), Pace(1.5)
-        self._at_scenery, self._at_movers = Pace(10, 2.5), Pace(3)
+        self._glimpses, self._next_glimpse = 0, -math.inf
+        self._at_scenery, self._at_standstill = Pace(10, 2.5), Pace(30, 2.5)
+        self._at_movers, self._at_edge = Pace(3), Pace(1.5)
 
     @property
-    def noise(self) -> float:
-        """m/s, 1 sigma: that given, unless the radar's steps or its scatter are clearly more."""
-        spread = median(self._spreads) if len(self._spreads) >= verdict.SCANS else 0.0
-        rounding = self.step / abs(self.encoding.scale) / math.sqrt(12)
-        noise = max(spread * (spread > _NOISY), rounding * (rounding > _COARSE))
-        return noise if noise > 2 * self._least_noise else self._least_noise
-
-    @property
-    def witnesses(self) -> list[Witnesses]:
-        """The latest, by scan."""
-        return [*self._scenery, *self._movers]
+    def encoding(self) -> Encoding:
+        """That which is held by now."""
+        return self.record.encoding
 
     def hear(self, past: Sequence[Glance], own: complex, fixed: bool) -> bool:
         """Examine the last of the `past` scans, if that is due. `own` is the velocity of late."""
@@ -89,22 +67,21 @@ class Inquiry:
         if not (at_scenery or at_movers or (odometry and now.t >= self._at_edge.due)):
             return at_bend and self.heading.is_mirrored
 
-        self._peaks.append(float(abs(now.field).max()))
-        self._top = max(self._peaks)
+        self.record.note(now.field)
         if odometry is None:
-            self._is_still = bool(np.mean(abs(now.field) < 4 * self.noise) > _MOSTLY)
+            self._is_still = bool(np.mean(abs(now.field) < 4 * self.record.noise) > _MOSTLY)
             if at_scenery:
                 self._hear_passing(past, pace)
         elif not self._hear_beyond(now, odometry) and at_scenery:
             self._hear_scenery(past, odometry)
         if at_movers:
-            self.step = self.step or (step_of(now.field) if len(self._peaks) < _STEP_TRIES else 0.0)
             self._hear_movers(past, own)
         return True
 
     def start_over(self) -> None:
         """Time has broken."""
-        self._next_trial = self._next_glimpse = -math.inf
+        self._next_glimpse = -math.inf
+        self.record.start_over()
         self._at_edge.start_over()
         for pace in (self._at_scenery, self._at_standstill, self._at_movers, self.heading.at_bends):
             pace.start_over()
@@ -114,14 +91,14 @@ class Inquiry:
         if past[-1].t < self._next_glimpse or self.encoding.limit:
             return False
         self._glimpses += 1
-        self._next_glimpse = past[-1].t + _GLIMPSE * min(max(self._glimpses / _EAGER, 1), 4)
-        witnesses = followed(past, own, self.heading.unturn, self.encoding, self.noise)
+        self._next_glimpse = past[-1].t + min(_GLIMPSE * max(self._glimpses / _EAGER, 1), _RAREST)
+        witnesses = followed(past, own, self.heading.unturn, self.encoding, self.record.noise)
         return witnesses is not None and self._spans_field(witnesses)
 
     def _spans_field(self, movers: Witnesses) -> bool:
         """Whether one of them is off by as much as the field is wide, as a wrap would make it."""
         rates = self.encoding.decode(movers.field, movers.scenery[0]) - movers.rates[0]
-        return max(map(abs, rates.tolist())) * abs(self.encoding.scale) > _WHOLE * 2 * self._top
+        return max(map(abs, rates.tolist())) > _WHOLE * 2 * self.record.reached
 
     def _hear_scenery(self, past: Sequence[Glance], odometry: complex) -> None:
         """With odometry. Most of a scan is usually at rest, and then nothing need be found."""
@@ -129,10 +106,10 @@ class Inquiry:
         if len(now.voters) < _FEWEST:
             return self._at_scenery.hold(now.t)
         rows = now.voters
-        witnesses = at_rest(now, rows, odometry * unturn, self.noise, exact=True)
+        witnesses = at_rest(now, rows, odometry * unturn, self.record.noise, exact=True)
         guess, agree = witnesses.agree(self.encoding)
         if agree.mean() >= _MOSTLY and not self._has_wrapped(witnesses, guess):
-            self._weigh(self._scenery, self._at_scenery, now.t, witnesses.take(agree), True)
+            self._weigh(self._at_scenery, now.t, witnesses.take(agree), True)
             return self._fit(past, rows, witnesses, guess)
 
         # Either the encoding is wrong, or this is dense traffic. Positions tell which.
@@ -142,9 +119,9 @@ class Inquiry:
         if motion and motion.is_near(expected):
             rows = motion.rows
             if not motion.moved or self._may_keep_pace(now, rows, odometry, agree):
-                rows = rows[abs(now.field[rows]) > 4 * self.noise + 0.1 * abs(odometry)]
+                rows = rows[abs(now.field[rows]) > 4 * self.record.noise + 0.1 * abs(odometry)]
             if len(rows) >= max(_FEWEST, len(motion.rows) / 2):
-                witnesses = at_rest(now, rows, odometry * unturn, self.noise, exact=True)
+                witnesses = at_rest(now, rows, odometry * unturn, self.record.noise, exact=True)
                 return self._hear_found(past, rows, witnesses)
         elif motion and motion.clear and motion.moved:
             if self._may_keep_pace(now, motion.rows, odometry, agree):
@@ -161,7 +138,7 @@ class Inquiry:
 
         It may if they are no longer than one, or if other returns `agree` with the encoding.
         """
-        still = now.places[rows[abs(now.field[rows]) < 4 * self.noise]]
+        still = now.places[rows[abs(now.field[rows]) < 4 * self.record.noise]]
         if self.encoding.over_ground or len(still) < len(rows) / 2:
             return False
         longest = min(_LORRY, _LORRY * abs(odometry) / _TRAFFIC)
@@ -173,22 +150,27 @@ class Inquiry:
         A radar that looks sideways sees so little of that that a sample would miss it.
         """
         encoding, velocity = self.encoding, odometry * self.heading.unturn
-        reached = self._top / abs(encoding.scale)
-        if abs(velocity) < reached or encoding.over_ground or encoding.limit or not self.borne_out:
+        reached = self.record.reached
+        if (
+            abs(velocity) < reached
+            or encoding.over_ground
+            or encoding.limit
+            or not self.record.borne_out
+        ):
             self._at_edge.due = math.inf
             return False
         rates = now.scenery_rates(velocity)
         beyond = (abs(rates) > reached).nonzero()[0]
         misfit = encoding._replace(limit=reached).misfit(now.field, rates, rates)
-        tolerance = 4 * self.noise + 0.03 * abs(velocity)
+        tolerance = 4 * self.record.noise + 0.03 * abs(velocity)
         crossed = np.count_nonzero(abs(misfit[beyond]) < tolerance)
         (self._at_edge.hurry if crossed else self._at_edge.hold)(now.t)
         if crossed < max(2, len(beyond) / 2):
             return False
         still = now.voters[abs(misfit[now.voters]) < tolerance]
         rows = np.union1d(thinned(beyond, 10), thinned(still, 30))
-        witnesses = at_rest(now, rows, velocity, self.noise, exact=True)
-        self._weigh(self._scenery, self._at_scenery, now.t, witnesses, False)
+        witnesses = at_rest(now, rows, velocity, self.record.noise, exact=True)
+        self._weigh(self._at_scenery, now.t, witnesses, False)
         return True
 
     def _hear_passing(self, past: Sequence[Glance], pace: Pace) -> None:
@@ -196,18 +178,10 @@ class Inquiry:
         now = past[-1]
         if len(past) < 2 or len(now.voters) < _FEWEST:
             return None
-        earlier = _earlier(past, 0.2)
-        motion = register(earlier, now)
+        motion = register(_earlier(past, _PASSING), now)
         if motion and motion.clear and not motion.moved and len(past) > 4:
-            motion = (
-                register(
-                    past[-5],
-                    now,
-                    np.array([motion.turn / motion.seconds]) * (now.t - past[-5].t),
-                    fastest=5.0,
-                )
-                or motion
-            )
+            turn = motion.turn / motion.seconds * (now.t - past[-5].t)
+            motion = register(past[-5], now, np.array([turn]), fastest=_CRAWLING) or motion
         if motion and motion.clear:
             self.velocity = motion.velocity
             if motion.moved and abs(motion.velocity) > _DRIVING:
@@ -216,20 +190,20 @@ class Inquiry:
         return (pace.relax if pace is self._at_standstill and len(past) > 4 else pace.hold)(now.t)
 
     def _hear_motion(self, past: Sequence[Glance], motion: Motion) -> None:
-        witnesses = at_rest(past[-1], motion.rows, motion.velocity, self.noise, exact=False)
+        witnesses = at_rest(past[-1], motion.rows, motion.velocity, self.record.noise, exact=False)
         self._hear_found(past, motion.rows, witnesses)
 
     def _hear_found(self, past: Sequence[Glance], rows: Ints, witnesses: Witnesses) -> None:
         """Weigh returns that were found again where scenery would be."""
         guess, agree = witnesses.agree(self.encoding)
         agreed = agree.mean() >= _MOSTLY and not self._has_wrapped(witnesses, guess)
-        self._weigh(self._scenery, self._at_scenery, past[-1].t, witnesses, agreed)
+        self._weigh(self._at_scenery, past[-1].t, witnesses, agreed)
         if agreed:
             self._fit(past, rows, witnesses, guess)
 
     def _has_wrapped(self, witnesses: Witnesses, guess: int) -> bool:
         """Whether some of the scenery has crossed from one end of the field to the other."""
-        span = 2 * self._peaks[-1] / abs(self.encoding.scale)
+        span = 2 * self.record.peaks[-1] / abs(self.encoding.scale)
         misfit = self.encoding.misfit(witnesses.field, *(side[guess] for side in witnesses[1:3]))
         crossed = abs(abs(misfit) - span) < np.minimum(3 * witnesses.sigma, span / 4)
         return bool(crossed.sum() >= 3)
@@ -245,7 +219,9 @@ class Inquiry:
         fitted = refit(rays, doppler, prior, 0.1 + 0.05 * abs(velocity), 2 * encoding.limit)
         fitted = refit(rays, doppler, fitted, 0.2, 2 * encoding.limit)
         misfits = np.sort(abs(fold(doppler + rays @ fitted, 2 * encoding.limit)))
-        self._spreads.append(float(misfits[len(rows) // 4]) / 0.32)  # the quartile of |N(0, 1)|
+        self.record.spreads.append(
+            float(misfits[len(rows) // 4]) / 0.32
+        )  # the quartile of |N(0, 1)|
         if witnesses.by_odometry and self.heading.add_doppler(past, complex(*fitted[:2])):
             self._at_scenery.hurry(now.t)
 
@@ -255,52 +231,22 @@ class Inquiry:
         if len(past) < 4:
             return None
         held = self.encoding
-        witnesses = followed(past, own, self.heading.unturn, held, self.noise)
+        witnesses = followed(past, own, self.heading.unturn, held, self.record.noise)
         if witnesses is None:
             return self._at_movers.hold(now.t)
         agree = witnesses.agree(held)[1]
         wrapped, agreed = not agree.all() and self._spans_field(witnesses), agree.mean() >= _MOSTLY
         # Movers are often mistaken for others. Once settled, only a wrap or a new sign is heeded.
-        if not (wrapped or agreed) and self.borne_out >= _SETTLED:
+        if not (wrapped or agreed) and self.record.borne_out >= _SETTLED:
             flipped = held._replace(scale=-held.scale)
             if witnesses.agree(flipped)[1].mean() < _MOSTLY:
                 return self._at_movers.hold(now.t)
-        return self._weigh(self._movers, self._at_movers, now.t, witnesses, agreed and not wrapped)
+        return self._weigh(self._at_movers, now.t, witnesses, agreed and not wrapped)
 
-    def _weigh(
-        self, kept: deque[Witnesses], pace: Pace, t: float, witnesses: Witnesses, agreed: bool
-    ) -> None:
-        """Keep a scan's witnesses, and seek another encoding once enough have spoken against it."""
-        kept.append(witnesses)
-        self._doubts.append(not agreed)
-        held = self.encoding
-        if agreed:
-            self.borne_out += 1
-            pace.relax(t)
-        else:
-            pace.hurry(t)
-        if not agreed and sum(self._doubts) >= verdict.SCANS and t >= self._next_trial:
-            self._next_trial = max(self._next_trial, t - _TRIALS * _RETRIAL) + _RETRIAL
-            proved = verdict.judge(held, self.witnesses, self._peak())
-            if proved.unit:
-                self.encoding = proved
-            elif len(self._scenery) == self._scenery.maxlen:  # movers' rates are too rough for this
-                proved = verdict.judge(held, self._scenery, self._peak())
-                self.odd_scale = 0.0 if proved.unit else proved.scale
-        if self.encoding != held:
-            self.borne_out = verdict.SCANS
-            self._doubts.clear()
-            if self.encoding.over_ground != held.over_ground:
-                self._movers.clear()
-            self._spreads.clear()
+    def _weigh(self, pace: Pace, t: float, witnesses: Witnesses, agreed: bool) -> None:
+        (pace.relax if agreed else pace.hurry)(t)
+        if self.record.add(t, witnesses, agreed):
             self.start_over()
-        elif held.limit:
-            self.encoding = verdict.refine(held, self.witnesses, self._peak())
-
-    def _peak(self) -> float:
-        """The largest magnitude of the field, leaving out a freak or two."""
-        top = sorted(self._peaks)[-3:]
-        return max(peak for peak in top if peak <= 1.5 * top[0])
 
 
 def _earlier(past: Sequence[Glance], seconds: float) -> Glance:
