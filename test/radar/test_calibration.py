@@ -54,6 +54,17 @@ MENDED = {
         street(12, over_ground, tf=False),
         {"doppler_relative_to": "ground"},
     ),
+    "over ground, looking sideways": (
+        World(
+            [],
+            posts(near=3, far=40, count=900),
+            Path(speed=12),
+            seconds=4,
+            facing=1.5,
+            faults=(over_ground,),
+        ),
+        {"doppler_relative_to": "ground"},
+    ),
     "wrapped scenery": (street(8, wrapped(3)), {"doppler_limit": 3}),
     "wrapped traffic": (oncoming(13, wrapped(19)), {"doppler_limit": 19}),
     "wrapped at the edge of a side view": (
@@ -71,6 +82,8 @@ MENDED = {
         street(12, wrapped(5), scaled(-1), tf=False),
         {"doppler_limit": 5, "flip_doppler": True},
     ),
+    "near and far scans": (street(11, wrapped(4.5), faults.near_and_far), {"doppler_limit": 4.5}),
+    "two scans a second": (street(8, scaled(-1), rate=2, seconds=14), {"flip_doppler": True}),
     "sign and unit": (street(7, scaled(-3.6)), {"doppler_unit": "km/h", "flip_doppler": True}),
     "slightly crooked": (street(20, crooked(2.5)), {"yaw_offset": math.radians(2.5)}),
     "very crooked": (street(10, crooked(-14)), {"yaw_offset": math.radians(-14)}),
@@ -199,6 +212,14 @@ CORRECT = {
     "beside a lorry": World([Body(Path(14 + 3.5j, 15), 16, 2.5, 40)], posts(count=40), Path(0, 15)),
     "a lorry, no odometry": World(
         [Body(Path(22, 12), 12, 2.5, 30)], posts(count=50), Path(speed=12), tf=False
+    ),
+    "slow traffic in a narrow view": World(
+        [Body(Path(x + 1j * y, 1.2), *CAR) for x in range(70, 260, 25) for y in (-3.5, 3.5)],
+        posts(count=20),
+        Path(speed=20),
+        half_view=0.1,
+        reach=150,
+        seconds=6,
     ),
     "worn tyres": street(20, scaled(1.05)),
     "reversing": World([], posts(), Path(100, -3.0), seconds=6),

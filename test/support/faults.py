@@ -72,3 +72,8 @@ def side_lobes(share):
         scan.xy, scan.z = scan.xy * np.cos(elevation), abs(scan.xy) * np.sin(elevation)
 
     return fault
+
+
+def near_and_far(scan, _):
+    """Narrow far scans alternate with wide near ones."""
+    scan.keep(abs(scan.xy) < 55 if scan.number % 2 else abs(np.angle(scan.xy)) < 0.15)

@@ -47,7 +47,7 @@ class Calibrator:
         self._strength, self._ground = Strength(), Ground()
         self._past: deque[Glance] = deque(maxlen=_KEPT)
         self.last: Look | None = None  # as it was sent
-        self._due, self._stacked = -math.inf, 0
+        self._due, self._offered, self._stacked = -math.inf, 0, 0
         self._at_stacking, self._at_ground = Pace(60, 8), Pace(10)
         self._news: tuple[bool | None, bool] = None, False  # of the strength, as last concluded
         self._velocity = 0j  # as positions last told it
@@ -74,7 +74,7 @@ class Calibrator:
     def mend(self, look: Look, own: Floats) -> Look:
         """The look as a plain radar would have had it. `own` is the (3,) velocity of late."""
         changes: dict[str, Any] = {}
-        if look.t >= self._due and len(look.points) and not look.reckoned:
+        if look.t >= self._due and len(look.points) and not (look.reckoned or self._passes()):
             if not self._strength.settled:
                 self._strength.add(look.rcs)
             changes = self._learn(look, own)
@@ -92,6 +92,11 @@ class Calibrator:
             low, high = self._settings.min_height, self._settings.max_height
             look = look.take(beyond_band(look.points, low - self._height, high - self._height) <= 0)
         return look
+
+    def _passes(self) -> bool:
+        """Now and then a scan is let by, or of near and far scans only one kind might be seen."""
+        self._offered += 1
+        return self._offered % (_KEPT + 2) == 0
 
     def _decode(self, look: Look, field: Floats, pose: Floats) -> dict[str, Any]:
         encoding, scenery = self.encoding, field

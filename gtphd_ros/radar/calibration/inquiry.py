@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gtphd_ros.arrays import Bools, Ints
+from gtphd_ros.arrays import Bools, Floats, Ints
 from gtphd_ros.radar.calibration.encoding import Encoding
 from gtphd_ros.radar.calibration.glance import Glance, thinned
 from gtphd_ros.radar.calibration.mount import Heading
@@ -30,6 +30,8 @@ _RAREST = 1.0  # s that this pause grows to
 _WHOLE = 0.85  # share of the field's width that is all of it, but for noise
 _LORRY, _TRAFFIC = 25.0, 5.0  # m, and the m/s under which a radar's company may be smaller
 _AS_FAR = 0.3  # share within which the scenery has passed as far as the odometry says
+_WIDE = 0.4  # rad², summed over the scenery's bearings about their mean, that fix a course
+_STRAY = 0.4  # m/s of misfit from which a return is not scenery
 _SETTLED = 6  # scans that have borne an encoding out
 
 
@@ -118,13 +120,13 @@ class Inquiry:
         motion = register(earlier, now, np.zeros(1), expected) if abs(expected) > 0.1 else None
         if motion and motion.is_near(expected):
             rows = motion.rows
-            if not motion.moved or self._may_keep_pace(now, rows, odometry, agree):
+            if not motion.moved or self._may_keep_pace(now, rows, witnesses, agree):
                 rows = rows[abs(now.field[rows]) > 4 * self.record.noise + 0.1 * abs(odometry)]
             if len(rows) >= max(_FEWEST, len(motion.rows) / 2):
                 witnesses = at_rest(now, rows, odometry * unturn, self.record.noise, exact=True)
                 return self._hear_found(past, rows, witnesses)
         elif motion and motion.clear and motion.moved:
-            if self._may_keep_pace(now, motion.rows, odometry, agree):
+            if self._may_keep_pace(now, motion.rows, witnesses, agree):
                 return self._at_scenery.hurry(now.t)
             self._hear_motion(past, motion)
             angle = cmath.phase(expected / unturn / motion.shift)
@@ -133,16 +135,18 @@ class Inquiry:
                 return None
         return self._at_scenery.hurry(now.t)
 
-    def _may_keep_pace(self, now: Glance, rows: Ints, odometry: complex, agree: Bools) -> bool:
+    def _may_keep_pace(self, now: Glance, rows: Ints, witnesses: Witnesses, agree: Bools) -> bool:
         """Whether those of `rows` with no Doppler may be a lorry, whose side passes for a wall.
 
-        It may if they are no longer than one, or if other returns `agree` with the encoding.
+        It may if they are no longer than one, or if other `witnesses` `agree` with the encoding.
         """
         still = now.places[rows[abs(now.field[rows]) < 4 * self.record.noise]]
         if self.encoding.over_ground or len(still) < len(rows) / 2:
             return False
-        longest = min(_LORRY, _LORRY * abs(odometry) / _TRAFFIC)
-        return bool(abs(still - still[:, None]).max() < longest or agree.sum() >= 3)
+        longest = min(_LORRY, _LORRY * abs(witnesses.velocities[0]) / _TRAFFIC)
+        # Abeam, scenery has no Doppler by any encoding.
+        scenery = agree & (abs(witnesses.field) > 4 * witnesses.sigma)
+        return bool(abs(still - still[:, None]).max() < longest or scenery.sum() >= 3)
 
     def _hear_beyond(self, now: Glance, odometry: complex) -> bool:
         """Whether scenery is faster than the field has ever been, and shows at its other end.
@@ -214,14 +218,16 @@ class Inquiry:
         if encoding.over_ground:
             return
         rays, doppler = now.offsets[rows] / now.ranges[rows, None], now.field[rows] / encoding.scale
-        velocity = complex(witnesses.velocities[guess])
-        prior = np.array([velocity.real, velocity.imag, 0.0])
-        fitted = refit(rays, doppler, prior, 0.1 + 0.05 * abs(velocity), 2 * encoding.limit)
-        fitted = refit(rays, doppler, fitted, 0.2, 2 * encoding.limit)
-        misfits = np.sort(abs(fold(doppler + rays @ fitted, 2 * encoding.limit)))
-        self.record.spreads.append(
-            float(misfits[len(rows) // 4]) / 0.32
-        )  # the quartile of |N(0, 1)|
+        # An error in speed can pass for one in yaw, so the guess is not the only start.
+        starts = {witnesses.velocities[guess], witnesses.velocities[len(witnesses.velocities) // 2]}
+        fits = (_refitted(rays, doppler, start, 2 * encoding.limit) for start in starts)
+        fitted, misfits = min(fits, key=lambda fit: np.minimum(fit[1], _STRAY).sum())
+        spread = float(np.sort(misfits)[len(rows) // 4]) / 0.32  # the quartile of |N(0, 1)|
+        # In a narrow view, traffic at nearly the scenery's range rate would pass for any yaw.
+        level = rays[misfits < 3 * max(spread, self.record.noise), :2]
+        if np.linalg.eigvalsh(level.T @ level)[0] < _WIDE:
+            return
+        self.record.spreads.append(spread)
         if witnesses.by_odometry and self.heading.add_doppler(past, complex(*fitted[:2])):
             self._at_scenery.hurry(now.t)
 
@@ -247,6 +253,16 @@ class Inquiry:
         (pace.relax if agreed else pace.hurry)(t)
         if self.record.add(t, witnesses, agreed):
             self.start_over()
+
+
+def _refitted(
+    rays: Floats, doppler: Floats, start: complex, period: float
+) -> tuple[Floats, Floats]:
+    """The (3,) velocity near `start` that the scenery's Doppler gives, and (n,) misfits in m/s."""
+    velocity = np.array([start.real, start.imag, 0.0])
+    for sigma in (0.1 + 0.05 * abs(start), 0.1 + 0.02 * abs(start), 0.2):  # m/s, narrowing
+        velocity = refit(rays, doppler, velocity, sigma, period)
+    return velocity, abs(fold(doppler + rays @ velocity, period))
 
 
 def _earlier(past: Sequence[Glance], seconds: float) -> Glance:

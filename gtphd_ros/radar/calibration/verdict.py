@@ -150,7 +150,7 @@ def _evidence(encodings: Sequence[Encoding], scans: Sequence[Witnesses], peak: f
         sharpness = span / (math.sqrt(2 * math.pi) * sigma)
         z2 = np.minimum((misfit / sigma) ** 2, 50)
         ratios = _FALSE + (1 - _FALSE) * sharpness * np.exp(-z2 / 2)
-        columns.append(np.log(ratios).sum(axis=2).max(axis=1))
+        columns.append((np.log(ratios).sum(axis=2) - scan.unlikeliness).max(axis=1))
     return np.array(columns, float).T
 
 

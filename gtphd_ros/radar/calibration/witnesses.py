@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -19,6 +20,8 @@ _FIT = 2.5  # standard deviations within which a witness bears an encoding out
 _BY_ODOMETRY = np.exp(1j * np.radians(np.arange(-20, 21))), 0.015  # the mount may be crooked
 _BY_REGISTRATION = np.exp(np.arange(-4, 5) / 20 + 1j * np.arange(-4, 5)[:, None] / 18), 0.025
 
+_REGISTERED = 0.04  # share by which a velocity from aligning two scans is off, 1 sigma
+
 
 class Witnesses(NamedTuple):
     """n returns of one scan. Their true range rates are one of g guesses."""
@@ -34,6 +37,13 @@ class Witnesses(NamedTuple):
     def are_at_rest(self) -> bool:
         """Whether they are scenery, for which alone there are several guesses."""
         return len(self.velocities) > 1
+
+    @property
+    def unlikeliness(self) -> Floats:
+        """(g,) nats against each guess before any Doppler. A mount may be crooked by any angle."""
+        off = abs(self.velocities - self.velocities[len(self.velocities) // 2])
+        spread = math.inf if self.by_odometry else _REGISTERED * abs(self.velocities).max() + 1e-9
+        return (off / spread) ** 2 / 2
 
     def errors(self, encoding: Encoding) -> Floats:
         """(g, n) misfits in standard deviations, squared."""
