@@ -76,7 +76,8 @@ class Tracker:
         Args:
             t: Time in s, no earlier than that of the last scan.
             points: (n, 2) or (n, 3) returns in the radar's frame, in m. There may be none.
-            doppler: (n,) range rates as measured, in m/s, positive when receding.
+            doppler: (n,) range rates as measured, in m/s and positive when receding, unless the
+                radar's settings or its returns say otherwise.
             rcs: (n,) radar cross sections in dBsm.
             radar: Which radar this is. `radars.NAME.topic` gives it settings of its own.
             pose: (4, 4) from the radar's frame to the tracking frame.

@@ -93,6 +93,14 @@ def test_the_wrong_doppler_sign_is_found(drive):
     assert not Run(drive.clouds()).warned("flip")
 
 
+def test_diagnostics_warn_only_of_a_fault_that_is_not_mended():
+    events = Drive().clouds(scaled(-1))
+    runs = Run(events), Run(events, {"radar.calibrate": False})
+    mended, kept = (run.health.status(run.now)[1] for run in runs)
+    assert mended.level == 0 and "approaching positive" in mended.values["range rate"]
+    assert kept.level == 1 and "flip_doppler:=true" in kept.message
+
+
 def test_one_radar_can_be_flipped():
     own = {"radars.a.topic": "radar", "radars.a.flip_doppler": True}
     Run(Drive().clouds(scaled(-1)), own).assert_same(Run(Drive().clouds()))
