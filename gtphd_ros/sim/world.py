@@ -91,8 +91,9 @@ class Body:
     faces: float = 0.0  # share of them that come from those faces
 
 
-CAR = Body(4.5, 1.8, returns=10, detection=0.95, rcs=5, flutter=0.1)
-BUS = Body(12.0, 2.5, returns=20, detection=0.98, rcs=12, flutter=0.1)
+# The rest of a vehicle's returns come by way of the road, from its axles and far wheels.
+CAR = Body(4.5, 1.8, returns=10, detection=0.95, rcs=5, flutter=0.1, faces=0.75)
+BUS = Body(12.0, 2.5, returns=20, detection=0.98, rcs=12, flutter=0.1, faces=0.75)
 CYCLIST = Body(1.8, 0.6, returns=4, detection=0.9, rcs=-3, flutter=0.25)
 PEDESTRIAN = Body(0.4, 0.4, returns=1.5, detection=0.8, rcs=-8, flutter=0.2)
 

@@ -58,9 +58,7 @@ def test_returns_fill_the_body_and_thin_out_with_range(distance, returns):
     [(0, (0.75, 0, 0, 0)), (np.pi / 2, (0, 0, 0.75, 0)), (-3 * np.pi / 4, (0, 0.2, 0, 0.55))],
 )
 def test_a_car_returns_mostly_from_the_faces_that_are_turned_to_the_radar(heading, shares):
-    scene = Scene(
-        30, [RoadUser(replace(CAR, faces=0.75), Route(3.5 + 20, heading))], radars=[EXACT]
-    )
+    scene = Scene(30, [RoadUser(CAR, Route(3.5 + 20, heading))], radars=[EXACT])
     points = np.vstack([scan.points for scan in scene.scans()]) @ (1, 1j, 0)
     own = (points - 20) * np.exp(-1j * heading)
     along, across = 2 * own.real / CAR.length, 2 * own.imag / CAR.width
