@@ -170,7 +170,7 @@ def first_start(node: list[str], clouds: list[Wire]) -> float:
 
 
 def usual_start(node: list[str], clouds: list[Wire]) -> float:
-    """The median of several, since Fast DDS now and then takes 3 s to find a new process."""
+    """The median of several, unless they are slow."""
     starts: list[float] = []
     while len(starts) < 5 and sum(starts) < 20:
         starts.append(first_start(node, clouds))

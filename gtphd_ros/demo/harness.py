@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 from typing import IO, Any
 
 import rclpy
@@ -25,6 +26,13 @@ from gtphd_ros.errors import InputError
 
 _KEEP_ALL = QoSProfile(history=HistoryPolicy.KEEP_ALL)
 _PATIENCE = 120.0  # s, enough for a small computer that is busy
+_DDS = "FASTRTPS" if os.environ.get("ROS_DISTRO", "") < "kilted" else "FASTDDS"
+PROFILE_VARIABLE = f"{_DDS}_DEFAULT_PROFILES_FILE"
+# On localhost, Fast DDS finds a new process only at our next announcement: by default in up to 3 s.
+_EAGER = """<profiles xmlns="http://www.eprosima.com">
+<participant profile_name="harness" is_default_profile="true"><rtps><builtin><discovery_config>
+<leaseAnnouncement><sec>0</sec><nanosec>100000000</nanosec></leaseAnnouncement>
+</discovery_config></builtin></rtps></participant></profiles>"""
 
 
 def executable(name: str) -> Path:
@@ -112,11 +120,12 @@ def start(
 ) -> Iterator[Harness]:
     """Run a `command` that starts the tracker, and stop it afterwards."""
     with ExitStack() as stack:
-        stack.enter_context(private_domain())
+        tracker_environment = stack.enter_context(private_domain())
         context = rclpy.Context()
         context.init(args=[])
         stack.callback(context.try_shutdown)
-        process = stack.enter_context(subprocess.Popen(command, stdout=log, stderr=log))
+        process = subprocess.Popen(command, stdout=log, stderr=log, env=tracker_environment)
+        stack.enter_context(process)
         stack.callback(_stop, process)
         harness = Harness(context, process, namespace)
         stack.callback(harness.node.destroy_node)
@@ -131,18 +140,24 @@ def _stop(process: subprocess.Popen[bytes]) -> None:
 
 
 @contextmanager
-def private_domain() -> Iterator[None]:
-    """Put this process and its children on localhost, in a domain that no other run has."""
+def private_domain() -> Iterator[dict[str, str]]:
+    """Put this process and its children on localhost, in a domain that no other run has.
+
+    It gives the environment for a child that is to keep the middleware's usual settings.
+    """
     usual = dict(os.environ)
-    with socket.socket(socket.AF_UNIX) as claim:
+    with socket.socket(socket.AF_UNIX) as claim, NamedTemporaryFile("w", suffix=".xml") as profile:
         os.environ["ROS_DOMAIN_ID"] = str(_claim_domain(claim))
         os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
         if os.environ.get("ROS_DISTRO") == "humble":
             os.environ["ROS_LOCALHOST_ONLY"] = "1"
         for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
             os.environ.pop(name, None)
+        plain = dict(os.environ)
+        print(_EAGER, file=profile, flush=True)
+        os.environ.setdefault(PROFILE_VARIABLE, profile.name)
         try:
-            yield
+            yield plain
         finally:
             os.environ.clear()
             os.environ.update(usual)

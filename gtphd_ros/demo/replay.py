@@ -26,7 +26,7 @@ from transforms3d.quaternions import quat2mat
 from gtphd_ros.arrays import Floats
 from gtphd_ros.cli import console
 from gtphd_ros.config import load_config
-from gtphd_ros.demo.harness import Harness, start_node, values
+from gtphd_ros.demo.harness import PROFILE_VARIABLE, Harness, start_node, values
 from gtphd_ros.errors import InputError
 from gtphd_ros.io import tracks_csv
 from gtphd_ros.io.bag import Bag
@@ -187,8 +187,7 @@ def main() -> int:
     parser.add_argument("--output", type=Path, required=True)
     args = parser.parse_args()
     profile = Path(get_package_share_directory("gtphd_ros"), "config", "large_clouds.xml")
-    name = "FASTRTPS" if os.environ.get("ROS_DISTRO", "") < "kilted" else "FASTDDS"
-    os.environ[f"{name}_DEFAULT_PROFILES_FILE"] = str(profile)
+    os.environ[PROFILE_VARIABLE] = str(profile)
     logging.getLogger("gtphd_ros").addHandler(console.Handler())
     try:
         recording = replay(args.bag.expanduser(), args.config, args.output)
