@@ -44,6 +44,23 @@ def ours(path, config):
     return np.diff(marks), step.tracks
 
 
+def tracker_alone(path, config):
+    """A function that gives the mean CPU seconds of `Tracker.update` on the file's scans."""
+    looks, mend = [], Tracker._mend
+    with patch.object(Tracker, "_mend", lambda self, look: looks.append(look) or mend(self, look)):
+        ours(path, config)
+    names = ("t", "points", "doppler", "rcs", "radar", "pose", "velocity", "confidence")
+    calls = [[getattr(look, name) for name in names] for look in looks]
+    return lambda: mean_seconds(Tracker(config).update, calls)
+
+
+def mean_seconds(function, calls):
+    began = time.process_time()
+    for arguments in calls:
+        function(*arguments)
+    return (time.process_time() - began) / len(calls)
+
+
 def shares(path, config):
     """The part of the time that each stage takes."""
     spent = Counter()
@@ -59,7 +76,7 @@ def shares(path, config):
 
     stages = {name: (Recursion, name) for name in ("predict", "update", "estimate")}
     with ExitStack() as stack:
-        for name, (owner, method) in {**stages, "all": (Tracker, "update")}.items():
+        for name, (owner, method) in {**stages, "all": (Tracker, "_track")}.items():
             stack.enter_context(patch.object(owner, method, timed(getattr(owner, method), name)))
         total = ours(path, config)[0].sum()
     tracker = spent.pop("all")
@@ -83,13 +100,16 @@ def peak_memory(path, config):
 
 def compare(title, path, config, peer_name, peer):
     """Print one case, and give our mean seconds for a scan."""
-    runs = [(*ours(path, config), peer()) for _ in range(REPEATS)]
-    seconds, tracks, _ = min(runs, key=lambda run: run[0].sum())
+    alone = tracker_alone(path, config)
+    runs = [(*ours(path, config), peer(), alone()) for _ in range(REPEATS)]
+    seconds, tracks, *_ = min(runs, key=lambda run: run[0].sum())
     mean, theirs = seconds.mean(), min(run[2] for run in runs)
     median, worst = 1e3 * np.percentile(seconds, [50, 99])
     print(f"\n{title}: {len(seconds)} scans, {len(tracks)} tracks in the last")
     print(f"  ours: mean {1e3 * mean:.2f} ms, median {median:.2f}, 99% {worst:.2f}")
     print(f"  {peer_name}: mean {1e3 * theirs:.2f} ms; ours costs {mean / theirs:.3g} times that")
+    least = min(run[3] for run in runs)
+    print(f"  Tracker alone: mean {1e3 * least:.2f} ms, {least / theirs:.3g} times the peer's")
     print(f"  {shares(path, config)}; peak memory {peak_memory(path, config):.0f} MB", flush=True)
     return mean
 
@@ -101,10 +121,7 @@ def imaging_radar(cars, folder):
     np.savetxt(path, np.vstack(rows), "%.3f", ",", header="t,x,y,doppler", comments="")
 
     def dbscan():
-        began = time.process_time()
-        for scan in scans[::4]:
-            DBSCAN(eps=1.5, min_samples=1).fit(scan.points[:, :2])
-        return (time.process_time() - began) / len(scans[::4])
+        return mean_seconds(DBSCAN(1.5, min_samples=1).fit, [[s.points[:, :2]] for s in scans[::4]])
 
     return compare(f"{50 * cars} points, {cars} cars", path, "default", "one DBSCAN call", dbscan)
 
@@ -124,12 +141,34 @@ def nuscenes(path):
 
     def peer():
         tracker = classic_tracker.Tracker(classic_tracker.settings("nuscenes"))
-        began = time.process_time()
-        for scan in scans:
-            tracker.step(scan)
-        return (time.process_time() - began) / len(scans)
+        return mean_seconds(tracker.step, [[scan] for scan in scans])
 
     compare(path.name, path, "nuscenes", "classic tracker, without reading", peer)
+
+
+def one_body(title, sigma):
+    """Ten times the points in one place should cost about ten times as much."""
+
+    def seconds(n):
+        blob = np.random.default_rng(0).normal(0, sigma, (n, 3))
+        scans = [(k / 10, blob[:, :2] + [20 + k / 2, 0], 5 + blob[:, 2] / 10) for k in range(8)]
+        return min(mean_seconds(Tracker().update, scans) for _ in range(REPEATS))
+
+    small, large = seconds(5_000), seconds(50_000)
+    print(f"\n50,000 points {title}: {1e3 * large:.1f} ms, {large / small:.1f} times 5,000")
+
+
+def start_up(folder):
+    def seconds(*arguments):
+        began = time.perf_counter()
+        subprocess.run([sys.executable, *arguments], cwd=folder, capture_output=True, check=True)
+        return time.perf_counter() - began
+
+    Path(folder, "two.csv").write_text("t,x,y\n0,1,2\n0.1,1,2\n")
+    command = ("-m", "gtphd_ros.cli", "track", "two.csv", "-o")
+    runs = [(seconds(*command, f"{k}.out.csv"), seconds("-c", "import numpy")) for k in range(7)]
+    track, numpy = np.min(runs, axis=0)
+    print(f"\nA CSV of two rows: {track:.2f} s, {track / numpy:.1f} times importing NumPy")
 
 
 def main():
@@ -137,7 +176,10 @@ def main():
     logging.disable(logging.WARNING)
     with tempfile.TemporaryDirectory() as folder:
         small, large = imaging_radar(10, folder), imaging_radar(100, folder)
-    print(f"  ten times the points cost {large / small:.1f} times as much")
+        print(f"  ten times the points cost {large / small:.1f} times as much")
+        start_up(folder)
+    one_body("in one blob", 1.0)
+    one_body("all identical", 0.0)
     for run, pattern in (
         (street, "simulated/street-0/detections.csv"),
         (nuscenes, "real/nuscenes-????"),
