@@ -88,22 +88,18 @@ class Tracks:
 
     @cached_property
     def _trajectories(self) -> list[Trajectory]:
-        return [
-            Trajectory(
-                id=int(self.id[i]),
-                kind="extended" if self.extended[i] else "point",
-                existence=float(self.existence[i]),
-                birth_time=float(self.birth_time[i]),
-                position=self.state[i, :2],
-                velocity=self.state[i, 2:],
-                covariance=self.covariance[i],
-                length=float(self.extent[i, 0]),
-                width=float(self.extent[i, 1]),
-                yaw=float(self.extent[i, 2]),
-                detection_rate=float(self.detection_rate[i]),
-                history=np.ascontiguousarray(history).view(_HISTORY)[:, 0],
-                turn_rate=float(self.turn_rate[i]),
-                class_probabilities=self.class_probabilities[i],
-            )
-            for i, history in enumerate(self._trace())
-        ]
+        columns = (  # in the order of a trajectory's fields
+            self.id.tolist(),
+            np.where(self.extended, "extended", "point").tolist(),
+            self.existence.tolist(),
+            self.birth_time.tolist(),
+            self.state[:, :2],
+            self.state[:, 2:],
+            self.covariance,
+            *self.extent.T.tolist(),
+            self.detection_rate.tolist(),
+            [np.frombuffer(np.ascontiguousarray(rows), _HISTORY) for rows in self._trace()],
+            self.turn_rate.tolist(),
+            self.class_probabilities,
+        )
+        return list(map(Trajectory, *columns))

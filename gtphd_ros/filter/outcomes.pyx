@@ -139,5 +139,7 @@ cdef void mark_taken(Terms terms) nogil:
                 taken[terms.terms[k].cell] += terms.terms[k].weight
     terms.partitions.scatter(taken)
     for i in range(terms.partitions.rows.size()):
-        z = &terms.scan.returns[terms.partitions.rows[i]]
-        z.taken = min(max(z.taken, taken[i]), 1.0)
+        k = terms.partitions.rows[i]
+        while k >= 0:
+            z, k = &terms.scan.returns[k], terms.partitions.next[k]
+            z.taken = min(max(z.taken, taken[i]), 1.0)

@@ -6,15 +6,18 @@ from gtphd_ros.filter.vectors cimport Index
 
 cdef class Selection:
     cdef vector[Index] rows  # of the scan
+    cdef vector[Index] next  # for each row of the scan, the next of its bundle, or -1
 
 
 cdef class Partitions:
-    cdef vector[Index] rows  # of the scan. Cell i is return rows[i] alone; the others follow.
+    cdef vector[Index] rows  # of the scan. Cell i is return rows[i] and its bundle; others follow.
+    cdef vector[Index] next
     cdef vector[Cell] cells
 
     # The total weight ω of the partitions that hold each cell, given each cell's ln d.
     cdef vector[double] weigh(self, vector[double]& log_d) nogil
-    # The rows of the scan that a cell holds.
+    # The least cells that make up a cell, and the rows of the scan that it holds.
+    cdef void list_leaves(self, Index cell, vector[Index]& leaves) nogil
     cdef void list_returns(self, Index cell, vector[Index]& rows) nogil
     # Add to each return's own cell the values of all other cells that hold it.
     cdef void scatter(self, vector[double]& values) nogil

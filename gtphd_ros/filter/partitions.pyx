@@ -24,10 +24,17 @@ cdef class Partitions:
     """A family of partitions of the selected returns into cells."""
 
     def __init__(self, Scan scan, Selection selection):
-        self.rows = selection.rows
+        cdef Index row
+        self.rows, self.next = selection.rows, selection.next
+        self.next.resize(scan.returns.size(), -1)
         self.cells.reserve(2 * self.rows.size())
         for row in self.rows:
-            self.cells.push_back(alone(&scan.returns.at(row)))
+            cell = alone(&scan.returns.at(row))
+            while self.next[row] >= 0:
+                row = self.next[row]
+                other = alone(&scan.returns.at(row))
+                cell = together(&cell, &other)
+            self.cells.push_back(cell)
 
     def __len__(self):
         return self.cells.size()
@@ -44,8 +51,17 @@ cdef class Partitions:
     cdef void scatter(self, vector[double]& values) nogil:
         pass
 
+    cdef void list_leaves(self, Index cell, vector[Index]& leaves) nogil:
+        leaves.assign(1, cell)
+
     cdef void list_returns(self, Index cell, vector[Index]& rows) nogil:
-        rows.assign(1, self.rows[cell])
+        cdef Index k
+        self.list_leaves(cell, rows)
+        for k in range(rows.size()):
+            row = rows[k] = self.rows[rows[k]]
+            while self.next[row] >= 0:
+                row = self.next[row]
+                rows.push_back(row)
 
 
 cdef class Tree(Partitions):
@@ -93,17 +109,16 @@ cdef class Tree(Partitions):
             values[self.merges[i].first] += values[n + i]
             values[self.merges[i].second] += values[n + i]
 
-    cdef void list_returns(self, Index cell, vector[Index]& rows) nogil:
+    cdef void list_leaves(self, Index cell, vector[Index]& leaves) nogil:
         cdef Index k = 0, n = self.rows.size()
-        rows.assign(1, cell)
-        while k < <Index>rows.size():
-            if rows[k] < n:
-                rows[k] = self.rows[rows[k]]
+        leaves.assign(1, cell)
+        while k < <Index>leaves.size():
+            if leaves[k] < n:
                 k += 1
             else:
-                merge = self.merges[rows[k] - n]
-                rows[k] = merge.first
-                rows.push_back(merge.second)
+                merge = self.merges[leaves[k] - n]
+                leaves[k] = merge.first
+                leaves.push_back(merge.second)
 
 
 cdef class Listed(Partitions):
@@ -156,7 +171,5 @@ cdef class Listed(Partitions):
             for i in self.members[c]:
                 values[i] += values[c]
 
-    cdef void list_returns(self, Index cell, vector[Index]& rows) nogil:
-        rows.clear()
-        for i in self.members[cell]:
-            rows.push_back(self.rows[i])
+    cdef void list_leaves(self, Index cell, vector[Index]& leaves) nogil:
+        leaves.assign(self.members[cell].begin(), self.members[cell].end())

@@ -6,13 +6,13 @@ import math
 from collections.abc import Iterator
 
 from gtphd_ros.filter import estimate
+from gtphd_ros.filter.claims import in_play
 from gtphd_ros.filter.history import History
 from gtphd_ros.filter.mixture import Mixture
 from gtphd_ros.filter.partitions import Partitions
 from gtphd_ros.filter.predict import forget, predict, switch
 from gtphd_ros.filter.reduce import absorb, cap_existence, merge
 from gtphd_ros.filter.scan import Scan
-from gtphd_ros.filter.terms import in_play
 from gtphd_ros.filter.update import partition, update
 from gtphd_ros.parameters import Config
 

@@ -1,8 +1,6 @@
 from gtphd_ros.filter.mixture import Mixture
-from gtphd_ros.filter.partitions import Partitions, Selection
+from gtphd_ros.filter.partitions import Partitions
 from gtphd_ros.filter.scan import Scan
-
-def in_play(mixture: Mixture, scan: Scan) -> Selection: ...
 
 class Terms:
     def __init__(

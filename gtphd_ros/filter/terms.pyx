@@ -2,71 +2,13 @@
 
 from libc.math cimport INFINITY, ceil, exp, floor, log, sqrt
 
-from gtphd_ros.filter.cells cimport Cell, alone
+from gtphd_ros.filter.cells cimport Cell
 from gtphd_ros.filter.gate cimport Near, Place, gate, line_up
 from gtphd_ros.filter.likelihood cimport Prior, log_count_step, log_no_returns, meet, prior_of
-from gtphd_ros.filter.mixture cimport centre
-from gtphd_ros.filter.scan cimport Return
-from gtphd_ros.filter.partitions cimport Selection
-from gtphd_ros.filter.sym2 cimport add, dot, inverse, minus, quadratic, times, trace_of_product
+from gtphd_ros.filter.sym2 cimport dot, trace_of_product
 from gtphd_ros.filter.vectors cimport Keyed
 
-# A return that cannot start a track is tried only within three sigmas of a component this heavy.
-cdef double CLOSE = 9, LIKELY = 0.05
-cdef double CORNERS = 12
-cdef double DRAWN = 0.7
-cdef double SURE = -0.7
-cdef double COVER = 0.5
 cdef double MOST_FOLDS = 8  # either way, in which one cell is born; this bounds the work
-
-
-def in_play(Mixture mixture, Scan scan):
-    """The returns worth partitioning. On a road most are static and far from any track.
-
-    A return on a reported track notes its owner, and takes that one's fold of the range rate.
-    """
-    cdef Selection selection = Selection.__new__(Selection)
-    cdef vector[Cell] cells
-    cdef vector[Keyed] order
-    cdef vector[Place] places
-    cdef vector[Near] found
-    cdef vector[Near] best
-    cdef Index i, j
-    cdef bint owns
-    with nogil:
-        cells.reserve(scan.returns.size())
-        for i in range(scan.returns.size()):
-            cells.push_back(alone(&scan.returns[i]))
-        nobody = Near(-1, 0, INFINITY)
-        best.assign(cells.size(), nobody)
-        noisiest = line_up(cells, order, places)
-        for j in range(mixture.components.size()):
-            c = &mixture.components[j]
-            if c.log_weight <= log(LIKELY):
-                continue
-            prior = prior_of(c, scan, True)
-            gate(&prior, cells, order, places, noisiest, scan.period, CLOSE, found)
-            owns = c.reported or (c.exclusive and c.log_weight > SURE)
-            for near in found:
-                best[near.cell].cell = near.cell
-                if c.solid:
-                    scan.returns[near.cell].taken = 1
-                z = &scan.returns[near.cell]
-                if owns and near.distance2 < best[near.cell].distance2:
-                    best[near.cell], z.owner = near, c.track
-                    cover(c, z)
-        for i in range(cells.size()):
-            # Where range rates repeat, what seems static may be moving in another fold.
-            if best[i].cell >= 0 or cells[i].fertile > 0 or scan.period:
-                selection.rows.push_back(i)
-                scan.returns[i].speed += best[i].fold
-    return selection
-
-
-cdef inline void cover(const Component* c, Return* z) nogil:
-    offset = minus(z.position, centre(c))
-    z.covered = c.exclusive and quadratic(inverse(add(c.outline, z.noise)), offset) < CORNERS
-    z.drawn = times(minus(c.position, z.position), DRAWN if z.covered else 0.0)
 
 
 cdef class Terms:
@@ -126,7 +68,7 @@ cdef void cradles(
         w = &cells[c]
         if w.count > 1 and not birth.extended:
             continue
-        if w.fertile > 0 and w.covered <= COVER:
+        if w.fertile > 0 and w.covered <= 0.5:
             found.push_back(Near(c, 0, -2 * log(w.fertile) if w.fertile < 1 else 0.0))
         if period:
             error = (dot(w.rates.ray, birth.velocity) - w.rates.speed) / w.count

@@ -9,9 +9,10 @@ from __future__ import annotations
 
 import struct
 from functools import cache
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 _LITTLE_ENDIAN = b"\x00\x01\x00\x00"
 
@@ -39,8 +40,12 @@ class Cdr:
         array = np.asarray(items, dtype)
         self.put("I", len(array))
         if len(array):
-            self._body += bytes(-len(self._body) % array.itemsize)
-            self._body += array.tobytes()
+            self.array(array)
+
+    def array(self, numbers: NDArray[Any]) -> None:
+        """Little-endian numbers whose count the definition fixes."""
+        self._body += bytes(-len(self._body) % numbers.itemsize)
+        self._body += numbers.tobytes()
 
     def time(self, ns: int) -> None:
         """A builtin_interfaces Time or Duration."""

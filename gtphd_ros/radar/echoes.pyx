@@ -16,6 +16,7 @@ cdef Suspicion BEHIND_BODY = Suspicion(C_BODY, T_BODY)
 cdef Suspicion WHEEL = Suspicion(C_WHEEL, T_WHEEL)  # on a body, but at another range rate
 cdef Suspicion BOUNCE = Suspicion(0.0, 0.0)  # at a multiple of a body's range and range rate
 
+cdef double SAME_RAY = 0.005  # rad, which is half a square of the map at 100 m
 cdef double HALF_OPAQUE = 0.6  # static returns a scan and metre of width
 
 
@@ -32,6 +33,9 @@ cdef vector[Suspicion] suspect(
     cdef vector[Blame] blames
     cdef vector[Keyed] by_bearing
     cdef vector[Suspicion] found
+    cdef vector[double] walked
+    cdef Vec ray
+    cdef bint aside
     cdef Index j, k
     for k in range(rows.size()):
         ping = &sweep.pings[rows[k]]
@@ -43,15 +47,21 @@ cdef vector[Suspicion] suspect(
         c = &mixture.components[j]
         if c.log_weight > -1.5 and (c.extended or norm(c.velocity) > 2.5):
             blame(c, sweep, by_bearing, blames)
-    for one in blames:
-        all = Suspicion(0, 1)
-        crossed = ground.crossed(sweep.origin, one.offset)
+    found.resize(rows.size())
+    bearing, own_speed, way = -2 * M_PI, norm(sweep.velocity), unit(sweep.velocity)
+    for keyed in by_bearing:
+        one, all = &blames[keyed.second], Suspicion(0, 1)
+        if keyed.first - bearing > SAME_RAY:
+            bearing, ray = keyed.first, unit(one.offset)
+            walked.clear()
+        crossed = ground.crossed(sweep.origin, ray, norm(one.offset), walked)
+        aside = fabs(dot(left(ray), way)) > AHEAD
         weigh(&all, BEHIND_WALL, 1 - 1 / (1 + squared(crossed / HALF_OPAQUE)))
-        weigh(&all, KEEPS_PACE, norm(sweep.velocity) > 1 and fabs(one.doppler) < 0.5 and fabs(dot(left(unit(one.offset)), unit(sweep.velocity))) > AHEAD)
+        weigh(&all, KEEPS_PACE, own_speed > 1 and aside and fabs(one.doppler) < 0.5)
         weigh(&all, BEHIND_BODY, one.behind_body)
         weigh(&all, WHEEL, one.wheel)
         weigh(&all, BOUNCE, one.bounce)
-        found.push_back(all)
+        found[keyed.second] = all
     return found
 
 

@@ -3,7 +3,6 @@
 
 from libc.math cimport INFINITY, exp, floor
 
-from gtphd_ros.filter.sym2 cimport norm, times
 from gtphd_ros.filter.vectors cimport Index
 
 cdef enum:
@@ -51,16 +50,18 @@ cdef class StaticMap:
         above = self.grid[square(i, j + 1)] * (1 - u) + self.grid[square(i + 1, j + 1)] * u
         return (below * (1 - v) + above * v) / self.unit
 
-    cdef double crossed(self, Vec origin, Vec offset) nogil:
-        """Static returns per scan and metre of width along a ray. Neither end hides anything."""
-        cdef double total = 0
-        cdef Index step
-        distance = norm(offset) + 1e-9
-        ray = times(offset, 1 / distance)
-        for step in range(2, whole(min(distance, <double>SIZE)) - 2):
+    cdef double crossed(self, Vec origin, Vec ray, double distance, vector[double]& walked) nogil:
+        """Static returns per scan and metre of width along a ray. Neither end hides anything.
+
+        `walked` keeps the sums at each metre, for the next call on the same ray.
+        """
+        cdef Index step, end = whole(min(distance, <double>SIZE)) - 2
+        cdef double total = 0 if walked.empty() else walked.back()
+        for step in range(walked.size() + 2, end):
             i, j = whole(origin.x + ray.x * step + 0.5), whole(origin.y + ray.y * step + 0.5)
             total += self.grid[square(i, j)]
-        return total / self.unit
+            walked.push_back(total)
+        return walked[end - 3] / self.unit if end > 2 else 0.0
 
 
 cdef inline Index square(Index i, Index j) nogil:
