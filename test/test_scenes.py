@@ -15,11 +15,7 @@ runs = pytest.mark.parametrize(("seed", "rcs"), [(0, True), (1, True), (2, False
 @pytest.mark.parametrize(
     "name", ["stop-and-go", "crossing", "pedestrians", "bus", "convoy", "echo"]
 )
-def test_each_road_user_has_one_id_nearly_all_the_time(name, seed, rcs, request):
-    if (name, seed) == ("convoy", 0):
-        request.applymarker(
-            pytest.mark.xfail(reason="the middle car changes its id after a second")
-        )
+def test_each_road_user_has_one_id_nearly_all_the_time(name, seed, rcs):
     scene = SCENES[name]()
     score = score_scene(Tracker("default"), scene, seed, rcs)
     users = range(1, len(scene.users) + 1)

@@ -5,37 +5,36 @@ filter follows the mean and the spread of the returns, as in the paper. Here it 
 to expect, how that mean slides over the body as the view changes, and where the centre is.
 """
 
-from libc.math cimport cos, exp, expm1, fabs, sin, sqrt
+from libc.math cimport copysign, exp, expm1, fabs, sqrt
 
 from gtphd_ros.filter.mixture cimport DOF_OFFSET, Component, Mixture, extent, velocity_covariance
 from gtphd_ros.filter.sym2 cimport (
-    Sym, Vec, blend, clamp, dot, isotropic, left, local, minus, norm, plus, quadratic, rotated,
-    scale, squared, times, trace, turned, unit,
+    Sym, Vec, clamp, left, local, minus, norm, plus, quadratic, rotated, scale, squared,
+    times, trace, turned, unit,
 )
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.radar.sweep cimport Sweep
 from gtphd_ros.road.user cimport (
-    CAR, LARGE, PEDESTRIAN, TWO_WHEELER, RoadUser, four_wheeled, has_heading, user_of,
+    CAR, LARGE, PEDESTRIAN, TWO_WHEELER, RoadUser, four_wheeled, has_heading, length_of, user_of,
 )
 
 cdef double CYCLE_LENGTH = 1.8, CYCLE_WIDTH = 0.7  # m, with the rider
 cdef double LARGE_WIDTH = 2.7  # m: the legal 2.55, and the mirrors
 cdef double SHORTEST_LARGE = 6  # m, a light lorry
-cdef double SPREAD = 0.3  # of a length: 0.29 if it returns evenly, and 0.32 with half from one end
 cdef double PERSON = 0.3  # m, the widest spread of one person's returns: a stride, or a pram
 
 cdef double FACES = 0.55  # share of returns that come from them, until the skew tells
 cdef double SKEW_SETTLED = 1.0  # s of sightings at which the skew is half believed
-cdef double CORNER = 1.5  # an end returns more than a side as wide: lamps and wheel arches are corners
+cdef double CORNER = 1.5  # times what a side as wide returns: lamps and bumpers are corner reflectors
 cdef double GROWING = 0.15  # s in which a body takes the size of a new class
 cdef double HEADING_ERROR = 0.15  # rad; the velocity gives the heading only if it is this sure of it
 cdef double TIGHTEST = 4  # m, the radius of a small car's tightest turn
-cdef double CAP = 0.6
-cdef double ROLLING = 2
+cdef double ROLLING = 2  # m/s from which even a doubtful velocity is the best guess at the heading
+cdef double WIDEST = 0.6  # variance across, in squared half widths: 0.33 if even, 1 from both sides
 cdef double TURNING = 0.2  # s for an extent to follow the heading
 # Returns a second that the expected spread counts for. A few returns understate a length far more
-# often than they overstate it, and no vehicle is much wider than its class.
-cdef double USUAL = 5, IF_SHORTER = 100, IF_WIDER = 100, PERSON_PULL = 100
+# often than they overstate it, and no road user is much wider than its class.
+cdef double MILD = 5, FIRM = 100
 
 
 cdef struct Returns:
@@ -50,11 +49,13 @@ cdef inline Returns expected(const RoadUser* user, Vec eye) nogil:
     side = user.length * max(fabs(eye.y) - user.width / 2, 0.0)
     share = end / (end + side + 1e-9)
     p, q = user.faces * share, user.faces * side / (end + side + 1e-9)
-    return Returns(
-        Vec(p * user.length * (0.5 if eye.x > 0 else -0.5), q * user.width * (0.5 if eye.y > 0 else -0.5)),
-        Vec(squared(user.length) * (1 - p) * (1 + 3 * p) / 12, squared(user.width) * (1 - q) * (1 + 3 * q) / 12),
-        share,
-    )
+    mean = Vec(p * copysign(user.length / 2, eye.x), q * copysign(user.width / 2, eye.y))
+    return Returns(mean, Vec(variance_of(user.length, p), variance_of(user.width, q)), share)
+
+
+cdef inline double variance_of(double length, double share) nogil:
+    """Of returns along a length, with a share of them at one end and the rest spread evenly."""
+    return squared(length) * (1 - share) * (1 + 3 * share) / 12
 
 
 cdef inline Returns place(Component* c, Vec origin) nogil:
@@ -125,7 +126,7 @@ cdef Vec size_of(const RoadUser* user, Vec car, double longest) nogil:
         return Vec(CYCLE_LENGTH, CYCLE_WIDTH)
     if user.chance[<int>CAR] > user.chance[<int>LARGE]:
         return car
-    return Vec(min(max(sqrt(max(user.spread.xx, 0.0)) / SPREAD, SHORTEST_LARGE), longest), LARGE_WIDTH)
+    return Vec(min(max(length_of(user.spread.xx), SHORTEST_LARGE), longest), LARGE_WIDTH)
 
 
 cdef double share_of_faces(const RoadUser* user) nogil:
@@ -140,9 +141,9 @@ cdef double share_of_faces(const RoadUser* user) nogil:
 cdef void draw(Component* c, Vec variance, double dt) nogil:
     along, dof = user_of(c).heading, c.v - <double>DOF_OFFSET
     X = rotated(extent(c), Vec(along.x, -along.y))
-    xx = X.xx - expm1(-(IF_SHORTER if X.xx < variance.x else USUAL) * dt / dof) * (variance.x - X.xx)
-    yy = X.yy - expm1(-(IF_WIDER if X.yy > variance.y else USUAL) * dt / dof) * (variance.y - X.yy)
-    yy = min(yy, CAP * squared(user_of(c).width / 2))
+    xx = X.xx + pull(FIRM if X.xx < variance.x else MILD, dt, dof) * (variance.x - X.xx)
+    yy = X.yy + pull(FIRM if X.yy > variance.y else MILD, dt, dof) * (variance.y - X.yy)
+    yy = min(yy, WIDEST * squared(user_of(c).width / 2))
     skew = X.xy * exp(-dt / TURNING) * sqrt(xx * yy / (X.xx * X.yy))
     c.V = scale(rotated(Sym(xx, skew, yy), along), dof)
 
@@ -151,4 +152,9 @@ cdef void confine(Component* c, double dt) nogil:
     """What is wider than a person is several."""
     excess = trace(extent(c)) / (2 * squared(PERSON))
     if excess > 1:
-        c.V = scale(c.V, 1 - expm1(-PERSON_PULL * dt / (c.v - <double>DOF_OFFSET)) * (1 / excess - 1))
+        c.V = scale(c.V, 1 + pull(FIRM, dt, c.v - <double>DOF_OFFSET) * (1 / excess - 1))
+
+
+cdef inline double pull(double returns_per_second, double dt, double dof) nogil:
+    """The share of the way that so many returns would move an extent."""
+    return -expm1(-returns_per_second * dt / dof)

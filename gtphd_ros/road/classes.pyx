@@ -39,8 +39,6 @@ cdef Class[4] CATALOGUE = [
     Class(0.06, about(8, 1.0), about(3.0, 0.25), about(5, 0.8), about(0.25, 0.9), Cue(4, 4)),
 ]
 
-cdef double DOUBT = 2
-cdef double POWER = 2
 cdef double MEMORY = 4  # s of sightings; long enough to see a body from more than one side
 cdef double PLENTY = 300  # returns after which older ones add nothing but delay
 cdef double LONGEST_SIGHTING = 0.1  # s that one scan counts for
@@ -104,7 +102,7 @@ def classify(Mixture mixture, double dt):
             c = &mixture.components[j]
             user, doubt = user_of(c), sqrt(quadratic(velocity_covariance(c), unit(c.velocity)))
             user.top_speed = max(user.top_speed * slowing, norm(c.velocity) - 2 * doubt)
-            weigh(user, norm(c.velocity) + DOUBT * sqrt(trace(velocity_covariance(c))))
+            weigh(user, norm(c.velocity) + 2 * sqrt(trace(velocity_covariance(c))))
 
 
 cdef void weigh(RoadUser* user, double perhaps) nogil:
@@ -118,7 +116,7 @@ cdef void weigh(RoadUser* user, double perhaps) nogil:
     flutter = 0.5 * log(max(user.flutter, squared(BLUR / 2)))
     for k in range(CLASSES):
         kind = &CATALOGUE[k]
-        unseen = UNSEEN / pow(returns, POWER) if k == CAR else 0.0
+        unseen = UNSEEN / squared(returns) if k == CAR else 0.0
         sigma = kind.spread.sigma + (unseen if spread < kind.spread.usual else 0.0)
         fit = student(spread, Cue(kind.spread.usual, sigma)) / (kind.spread.sigma + unseen / 2)
         fit *= student(log_returns, kind.count) * student(flutter, kind.flutter)

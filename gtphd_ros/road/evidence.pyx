@@ -14,17 +14,17 @@ from gtphd_ros.filter.sym2 cimport adjugate, det, norm, quadratic, squared
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.road.user cimport four_wheeled, user_of
 
-cdef double MEMORY = 2  # s
-cdef double IMAGE_MEMORY = 0.5, SLOWCAP = 0.1
+cdef double MEMORY = 2  # s; an echo comes and goes with the geometry, about that fast
+cdef double IMAGE_MEMORY = 0.5  # s, while it mirrors another; real ones pass through such places
 cdef double STANDING_MEMORY = 15  # s, while the returns are static ones: a car may wait at the lights
 cdef double LONGEST_SIGHTING = 0.1  # s that one scan counts for
 cdef double CROWD = 0.75  # n trusted returns count as n to this power, since echoes come in crowds too
-cdef double DRIVING = 2.5  # m/s
+cdef double DRIVING = 2.5  # m/s, faster than people walk
 cdef double VEHICLE = 0.35  # what a sighting counts for at that speed: vehicles cast most echoes
 cdef double KEEP = 0.9  # share of `output.min_evidence` that keeps a track reported
-cdef double ESTABLISHED = 0.02, PROVEN = 0.3  # s
-cdef double WALKING = 0.8  # m/s
-cdef double SURELY = 2.7  # sigmas
+cdef double ESTABLISHED = 0.02, PROVEN = 0.3  # s: more than a fresh birth has; ample to report
+cdef double WALKING = 0.8  # m/s, a stroll
+cdef double SURELY = 2.7  # sigmas, which noise passes in one case of forty
 cdef double PATIENCE = 0.6  # s that a new track waits to be joined, if it may be a piece of another
 
 
@@ -42,10 +42,10 @@ def witness(Mixture mixture, Scan scan, Partitions partitions):
         if c.born < scan.t:  # A birth is no evidence: what would show it an echo is not yet tracked.
             memory = MEMORY if driving or (moving and w.fertile > 0) else STANDING_MEMORY
             memory = min(memory, IMAGE_MEMORY) if user.mirrored else memory
-            user.evidence *= exp(-min(scan.t - user.sighted, SLOWCAP * (scan.t - user.sighted) / scan.interval) / memory)
+            worth = min(scan.interval, LONGEST_SIGHTING)  # so a slow radar's clock runs slow
+            user.evidence *= exp((user.sighted - scan.t) * worth / scan.interval / memory)
             trust = w.trust * w.count if moving and not user.mirrored else 0.0
-            worth = min(scan.interval, LONGEST_SIGHTING) * (VEHICLE if driving else 1.0)
-            user.evidence += worth * min(trust, pow(trust, CROWD))
+            user.evidence += worth * (VEHICLE if driving else 1.0) * min(trust, pow(trust, CROWD))
         user.sighted = scan.t
 
 

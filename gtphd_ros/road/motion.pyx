@@ -1,6 +1,6 @@
 """How each class moves: people step any way, and vehicles roll along their heading and turn."""
 
-from libc.math cimport pow
+from libc.math cimport sqrt
 
 from gtphd_ros.filter.mixture cimport DOF_OFFSET, VX, VY, Mixture, extent, returns_per_scan
 from gtphd_ros.filter.sym2 cimport (
@@ -12,10 +12,9 @@ from gtphd_ros.road.user cimport four_wheeled, has_heading, user_of
 
 cdef double STAY_POINT = 0.1  # probability that a car shows as a point for one more second
 cdef double SIDESLIP = 1.0  # m/s across the road, 1 sigma, of the vehicles that are born along it
-cdef double ALONG = 0.7
-cdef double AGILE = 0.5
+cdef double ALONG = 0.7  # of our own speed, added to the sigma of theirs: traffic drives as we do
 cdef double SWERVE = 0.4  # share of the process noise that acts across the heading, when rolling
-cdef double STEERING = 0.04  # 1/m, change of curvature in one second: a junction has a radius of 12 m
+cdef double STEERING = 0.04  # 1/m, change of curvature in one second: into a junction of 25 m radius
 cdef double GRIP = 1.5  # m/s², change of lateral acceleration in one second that drivers bear
 cdef double ROLLING = 3  # m/s from which a vehicle can swerve fully
 cdef double WALKING = 1, DRIVING = 6  # m/s, between which the process noise grows with no classes
@@ -39,7 +38,7 @@ def expect(Mixture mixture, Mixture births, target, bint on_road):
         c.acceleration, c.turning = isotropic(squared(low + (high - low) * pace)), 0
         is_car = on_road and four_wheeled(user) > 0.5
         if on_road and c.extended:  # What is seen well can be followed through a turn on the spot.
-            agile = min(low * pow(returns_per_scan(c), AGILE), high)
+            agile = min(low * sqrt(returns_per_scan(c)), high)
             c.acceleration = isotropic(max(c.acceleration.xx, squared(agile)))
         if on_road and user.length:
             c.acceleration = isotropic(squared(high))
@@ -67,8 +66,8 @@ def face_road(Mixture births, Sweep sweep, road, vehicle):
     else:
         return None
     c = &births.components.at(births.components.size() - 1)
-    # Traffic is the faster, the faster we drive.
-    P = rotated(Sym(squared(vehicle.speed) + squared(ALONG * norm(sweep.velocity)), 0, squared(SIDESLIP)), along)
+    variance = squared(vehicle.speed) + squared(ALONG * norm(sweep.velocity))
+    P = rotated(Sym(variance, 0, squared(SIDESLIP)), along)
     c.P[VX][VX], c.P[VX][VY], c.P[VY][VX], c.P[VY][VY] = P.xx, P.xy, P.xy, P.yy
     X = rotated(Sym(squared(vehicle.length / 4), 0, squared(vehicle.width / 4)), along)
     c.V = scale(X, c.v - <double>DOF_OFFSET)

@@ -1,5 +1,7 @@
 # What is known of a component as a road user. It rides in the component's notes, and starts at 0.
 
+from libc.math cimport sqrt
+
 from gtphd_ros.filter.mixture cimport Component
 from gtphd_ros.filter.sym2 cimport Sym, Vec
 from gtphd_ros.road.profile cimport Profile
@@ -39,6 +41,10 @@ cdef inline RoadUser* user_of(const Component* c) nogil:
 
 cdef inline double four_wheeled(const RoadUser* user) nogil:
     return user.chance[<int>CAR] + user.chance[<int>LARGE]
+
+cdef inline double length_of(double variance) nogil:
+    """A body's returns spread by 0.29 of its length if evenly, and 0.32 with half at one end."""
+    return sqrt(max(variance, 0.0)) / 0.3
 
 cdef inline bint has_heading(const RoadUser* user) nogil:
     return user.heading.x or user.heading.y
