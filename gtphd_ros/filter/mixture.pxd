@@ -6,7 +6,7 @@ from gtphd_ros.filter.vectors cimport Index
 cdef enum:
     X, Y, VX, VY, TURN, STATES  # the order of a covariance's rows
     DOF_OFFSET = 6  # 2d + 2 for d = 2. The mean of an inverse Wishart is V / (v - DOF_OFFSET).
-    NOTES = 40
+    NOTES = 42
 
 
 cdef struct Component:

@@ -4,7 +4,7 @@ from libc.math cimport exp, log, pow, sqrt
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.cells cimport misfit, nearest_fold, unfolded
-from gtphd_ros.filter.mixture cimport Component, Mixture, velocity_covariance
+from gtphd_ros.filter.mixture cimport NOTES, Component, Mixture, velocity_covariance
 from gtphd_ros.filter.partitions cimport Partitions
 from gtphd_ros.filter.scan cimport Scan
 from gtphd_ros.filter.sym2 cimport (
@@ -12,7 +12,9 @@ from gtphd_ros.filter.sym2 cimport (
 )
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.road.profile cimport count, fade
-from gtphd_ros.road.user cimport CAR, CLASSES, RoadUser, has_heading, user_of
+from gtphd_ros.road.user cimport CAR, CLASSES, PEDESTRIAN, RoadUser, has_heading, user_of
+
+assert sizeof(RoadUser) <= <int>NOTES * sizeof(double)
 
 
 cdef struct Cue:
@@ -93,7 +95,7 @@ cdef void look_along(Component* c, Scan scan, vector[Index]& rows, double gain) 
     user.skew += gain * (towards * cubes / rows.size() - user.skew)
 
 
-def classify(Mixture mixture, double dt):
+def classify(Mixture mixture, double dt, double crowding):
     """Bayes' rule, with the cues taken as independent and heavy-tailed."""
     cdef Index j
     slowing = exp(-dt / SLOWING)
@@ -102,13 +104,14 @@ def classify(Mixture mixture, double dt):
             c = &mixture.components[j]
             user, doubt = user_of(c), sqrt(quadratic(velocity_covariance(c), unit(c.velocity)))
             user.top_speed = max(user.top_speed * slowing, norm(c.velocity) - 2 * doubt)
-            weigh(user, norm(c.velocity) + 2 * sqrt(trace(velocity_covariance(c))))
+            weigh(user, norm(c.velocity) + 2 * sqrt(trace(velocity_covariance(c))), crowding)
 
 
-cdef void weigh(RoadUser* user, double perhaps) nogil:
+cdef void weigh(RoadUser* user, double perhaps, double crowding) nogil:
     """Each class may take the speed that suits it best, up to the one that it `perhaps` has."""
     cdef double total = 0
     cdef int k
+    cdef double rigid
     belief, returns = user.sightings / (user.sightings + SETTLED), max(user.count, 1.0)
     slowest, fastest = log(max(user.top_speed, 1.0)), log(max(user.top_speed, perhaps, 1.0))
     log_returns = log(returns)
@@ -119,7 +122,10 @@ cdef void weigh(RoadUser* user, double perhaps) nogil:
         unseen = UNSEEN / squared(returns) if k == CAR else 0.0
         sigma = kind.spread.sigma + (unseen if spread < kind.spread.usual else 0.0)
         fit = student(spread, Cue(kind.spread.usual, sigma)) / (kind.spread.sigma + unseen / 2)
-        fit *= student(log_returns, kind.count) * student(flutter, kind.flutter)
+        # It is by their range rates that a radar gets many returns from one person.
+        rigid = max(returns * crowding - 2, 1.0) if k == PEDESTRIAN else 1.0
+        sigma = kind.flutter.sigma / (rigid if flutter < kind.flutter.usual else 1.0)
+        fit *= student(log_returns, kind.count) * student(flutter, Cue(kind.flutter.usual, sigma))
         fit *= student(user.strength, kind.strength) if user.strength else 1.0
         speed = clamp(kind.speed.usual, slowest, fastest)
         pace = exp(-0.5 * squared((speed - kind.speed.usual) / kind.speed.sigma)) / kind.speed.sigma

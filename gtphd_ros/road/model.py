@@ -15,6 +15,7 @@ from gtphd_ros.parameters import Config
 from gtphd_ros.radar.static_map import StaticMap
 from gtphd_ros.radar.sweep import Sweep
 from gtphd_ros.road import body, classes, evidence, motion
+from gtphd_ros.road.folds import refold
 from gtphd_ros.road.joining import join
 from gtphd_ros.road.mirrors import mark_images
 from gtphd_ros.road.parting import part
@@ -45,6 +46,7 @@ class Road:
         self, mixture: Mixture, scan: Scan, partitions: Partitions, crowding: float
     ) -> None:
         """After the update: what the returns that each took say of it."""
+        refold(mixture, scan, partitions)
         evidence.witness(mixture, scan, partitions)
         if self.config.vehicle.length:
             classes.observe(mixture, scan, partitions, crowding)
@@ -57,7 +59,7 @@ class Road:
         if vehicle.length:
             if self._joins():
                 part(mixture, sweep.t, crowding, vehicle.max_gap)
-            classes.classify(mixture, dt)
+            classes.classify(mixture, dt, crowding)
             body.shape(mixture, sweep, dt, vehicle)
             mark_images(mixture, sweep, self._ground)
             self._direction = motion.face_road(self.births, sweep, self._direction, vehicle)

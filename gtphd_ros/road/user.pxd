@@ -35,6 +35,9 @@ cdef struct RoadUser:
     double end  # share of those that come from the front or the rear
     Vec heading  # a unit vector, or 0 until it has been seen
 
+    Vec reckoned  # where its returns would be by its velocity alone
+    double reckoned_since  # s
+
 
 cdef inline RoadUser* user_of(const Component* c) nogil:
     return <RoadUser*>c.notes
