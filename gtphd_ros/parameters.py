@@ -94,7 +94,7 @@ class Radar:
         5e-6, "s/m³", "False moving returns in a scan, before more are learnt.", 1e-12, 1e3
     )
     ghost_clutter: float = _define(
-        0.0015, "s/m³", "More of them behind a wall or a vehicle, where echoes appear.", 0, 1e3
+        0.0015, "s/m³", "More of them behind a wall, and wherever else echoes appear.", 0, 1e3
     )
     calibrate: bool = _define(
         True, "", "Learn those below that are not set. If false, errors are told but not mended."

@@ -14,8 +14,9 @@ def accuracy(monkeypatch):
     return accuracy
 
 
-def test_two_people_have_one_track_each(shared, accuracy):
-    rows = accuracy.tracks(shared / "real" / "two-people", "people")
+@pytest.mark.parametrize("config", ["default", "people"])
+def test_two_people_have_one_track_each(shared, accuracy, config):
+    rows = accuracy.tracks(shared / "real" / "two-people", config)
     tracks = sorted((rows[rows["id"] == i] for i in set(rows["id"])), key=len, reverse=True)
     seconds = [np.ptp(track["t"]) for track in tracks]
     assert min(seconds[:2]) >= 5
@@ -25,15 +26,20 @@ def test_two_people_have_one_track_each(shared, accuracy):
     assert away > 5
 
 
-@pytest.mark.parametrize(("config", "floor"), [("default", 0.69), ("nuscenes", 0.71)])
+@pytest.mark.parametrize(("config", "floor"), [("default", 0.73), ("nuscenes", 0.73)])
 def test_nuscenes(shared, accuracy, config, floor):
     truths = sorted((shared / "real").glob("nuscenes-*.boxes.csv"))
-    assert accuracy.score.boxes(accuracy.pairs(truths, config))["mota"] > floor
+    drives = accuracy.pairs(truths, config)
+    result = accuracy.score.boxes(drives)
+    assert result["mota"] > floor
+    assert result["vehicle_centre_error"] < 1
+    assert result["length_error"] < 0.25 and result["length_error_over_6m"] < 2
+    assert accuracy.rightly_called(drives) > 0.95
 
 
 def test_radarscenes(shared, accuracy):
     truth = shared / "real" / "radarscenes-108.points.csv"
     result = accuracy.score.points(accuracy.pairs([truth], "default"))
-    assert result["coverage"] > 0.7
-    assert result["ghosts_per_frame"] <= 0.9
-    assert result["ids"] <= 300
+    assert result["coverage"] > 0.85
+    assert result["ghosts_per_frame"] <= 0.6
+    assert result["ids"] <= 170

@@ -92,7 +92,9 @@ cdef void rescale(Terms terms, vector[double]& log_unit, vector[double]& clutter
         clutter[c] = exp(-log_unit[c])
 
 
-cdef void link(Terms terms, vector[Index]& track_of, vector[Link]& links, vector[Index]& link_of) nogil:
+cdef void link(
+    Terms terms, vector[Index]& track_of, vector[Link]& links, vector[Index]& link_of
+) nogil:
     """Sum the terms of each track and cell into one link."""
     cdef vector[Keyed] order
     cdef vector[Index] latest  # link of each cell

@@ -76,4 +76,5 @@ cdef inline Rates unfolded(const Cell* w, double fold) nogil:
 
 cdef inline double misfit(Rates rates, Vec velocity) nogil:
     """Σ (d - u · velocity)²."""
-    return rates.speed_speed - 2 * dot(velocity, rates.ray_speed) + quadratic(rates.ray_ray, velocity)
+    predicted = quadratic(rates.ray_ray, velocity)
+    return rates.speed_speed - 2 * dot(velocity, rates.ray_speed) + predicted

@@ -78,7 +78,8 @@ cdef void claim(Mixture mixture, Scan scan, vector[Claim]& claims, vector[bint]&
         c = &mixture.components[j]
         if c.log_weight <= log(LIKELY):
             continue
-        prior, owns = prior_of(c, scan, True), c.reported or (c.exclusive and c.log_weight > log(0.5))
+        prior = prior_of(c, scan, True)
+        owns = c.reported or (c.exclusive and c.log_weight > log(0.5))
         gate(&prior, cells, order, places, noisiest, scan.period, CLOSE, found)
         for near in found:
             wanted[near.cell] = True

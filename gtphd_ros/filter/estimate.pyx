@@ -40,7 +40,7 @@ def by_count(Mixture mixture, double since, labels):
 
 
 def by_existence(Mixture mixture, double since, labels, double sure):
-    """The heaviest component of each reported track that is likelier than not, and was seen `since`.
+    """The heaviest component of each reported track that is likelier than not, and seen `since`.
 
     A track gets an id from `labels` once it is `ready` and its existence passes `sure`.
     """
@@ -74,5 +74,6 @@ cdef Mixture in_order(Mixture mixture, vector[Keyed]& chosen):
         order.push_back(Keyed(mixture.components[chosen[k].second].label, k))
     rank(order)
     for keyed in order:
-        estimate.adopt(mixture, chosen[keyed.second].second).log_weight = log(chosen[keyed.second].first)
+        one = chosen[keyed.second]
+        estimate.adopt(mixture, one.second).log_weight = log(one.first)
     return estimate

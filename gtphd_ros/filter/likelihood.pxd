@@ -78,7 +78,7 @@ cdef inline double log_count_step(const Prior* prior, double n) nogil:
 
 
 cdef inline Meeting meet(const Prior* prior, const Cell* w, double fold) nogil:
-    """q_p or q_e, with `fold` added to the range rates. With no noise, Y = X̃ and it is as printed."""
+    """q_p or q_e, with `fold` added to the range rates. With no noise, Y = X̃ as printed."""
     cdef Meeting m
     n = w.count
     error = minus(w.mean, prior.position) if prior.placed else Vec(0, 0)  # ε
@@ -117,7 +117,7 @@ cdef inline Sym whitened_error(Sym S, Vec error) nogil:
 
 
 cdef inline double range_rates(const Prior* prior, Rates rates, double precision, Meeting* m) nogil:
-    """Take in all range rates at once, given the positions. Gives the factor on their determinant."""
+    """Take in all range rates at once, given the positions. Gives their determinant's factor."""
     g, vx, vy = m.by_position.g, prior.P_vx_position, prior.P_vy_position
     velocity = plus(prior.velocity, Vec(dot(vx, g), dot(vy, g)))
     P = add(prior.P_velocity, scale(project(vx, vy, m.by_position.G), -1))

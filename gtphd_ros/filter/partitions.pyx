@@ -152,7 +152,7 @@ cdef class Listed(Partitions):
             for c in self.partitions[p]:
                 log_weight[p] += log_d[c]
             largest = max(largest, log_weight[p])
-        if largest == -INFINITY:  # no target can have made some cell, as in a filter of points alone
+        if largest == -INFINITY:  # no target can have made some cell, as with points alone
             probability.assign(self.rows.size(), 1.0)
             probability.resize(log_d.size())
             return probability

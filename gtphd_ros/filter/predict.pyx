@@ -38,7 +38,8 @@ def predict(Mixture mixture, double dt, double survival, double visibility, doub
             if mixture.components[j].seen >= since:
                 recent.push_back(j)
         mixture.keep(recent)
-        log_survival, still_hidden, fade = dt * log(survival), exp(-dt / HIDING), exp(-dt / TURN_MEMORY)
+        log_survival = dt * log(survival)
+        still_hidden, fade = exp(-dt / HIDING), exp(-dt / TURN_MEMORY)
         for j in range(mixture.components.size()):
             c, first = &mixture.components[j], j * mixture.depth
             F = motion(c, dt, fade)
@@ -82,7 +83,7 @@ cdef Past present(const Component* c) nogil:
 
 
 cdef void move(Component* c, const Motion* F, double dt) nogil:
-    """m = F m and P = F P Fᵀ + Q, where the paper's σ_v² is `acceleration` / dt. The extent turns."""
+    """m = F m and P = F P Fᵀ + Q, with the paper's σ_v² = `acceleration` / dt. The extent turns."""
     c.position = plus(c.position, turned(c.velocity, F.chord))
     c.velocity, c.V = turned(c.velocity, F.turn), rotated(c.V, F.turn)
     c.turn_rate *= F.fade

@@ -131,7 +131,8 @@ cdef void fuse(Mixture mixture, Index into, Index row) nogil:
     for i in range(<int>STATES):
         mix(c.P[i], other.P[i], share, now[i], now)
     for k in range(mixture.depth):
-        own, theirs = &mixture.past[into * mixture.depth + k], &mixture.past[row * mixture.depth + k]
+        own = &mixture.past[into * mixture.depth + k]
+        theirs = &mixture.past[row * mixture.depth + k]
         approach(&own.position, theirs.position, share, &then[X])
         approach(&own.velocity, theirs.velocity, share, &then[VX])
         for i in range(<int>TURN):
@@ -155,7 +156,9 @@ cdef inline void approach(Vec* mean, Vec other, double share, double* apart) nog
     apart[0], apart[1] = difference.x, difference.y
 
 
-cdef inline void mix(double* row, const double* other, double share, double apart, double* now) nogil:
+cdef inline void mix(
+    double* row, const double* other, double share, double apart, double* now
+) nogil:
     """One row of the covariance of a mixture of two."""
     for j in range(<int>STATES):
         row[j] += share * (other[j] - row[j] + (1 - share) * apart * now[j])

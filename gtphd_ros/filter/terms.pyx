@@ -27,12 +27,13 @@ cdef class Terms:
         cdef vector[Place] places
         cdef vector[Near] found
         cdef Index j
+        cdef double period = scan.period
         with nogil:
             noisiest = line_up(partitions.cells, order, places)
             for j in range(mixture.components.size()):
                 c = &mixture.components[j]
                 prior = prior_of(c, scan, True)
-                gate(&prior, partitions.cells, order, places, noisiest, scan.period, threshold, found)
+                gate(&prior, partitions.cells, order, places, noisiest, period, threshold, found)
                 add_terms(self, &prior, c.log_weight + log(c.visible * detection(c, scan)), found)
                 silent = exp(log_no_returns(c.a, c.b)) if c.extended else 0.0
                 self.missed.push_back(
@@ -41,8 +42,9 @@ cdef class Terms:
             for j in range(births.components.size()):
                 c = &births.components[j]
                 prior = prior_of(c, scan, placed)
-                cradles(&prior, partitions.cells, scan.period, threshold, found)
-                add_terms(self, &prior, c.log_weight + log(scan.interval * detection(c, scan)), found)
+                cradles(&prior, partitions.cells, period, threshold, found)
+                log_detected = c.log_weight + log(scan.interval * detection(c, scan))
+                add_terms(self, &prior, log_detected, found)
             self.begin.push_back(self.terms.size())
 
     def log_values(self):

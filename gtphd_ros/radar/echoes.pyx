@@ -8,16 +8,18 @@ from gtphd_ros.filter.sym2 cimport (
 )
 from gtphd_ros.filter.vectors cimport Keyed, first_from, rank
 
-cdef double C_BODY = 0, C_WALL = 1.0, C_PACE = 0.2, C_WHEEL = 1.0
-cdef double T_WALL = 0.1, T_PACE = 0.2, T_BODY = 0.25, T_WHEEL = 0.65, AHEAD = 0.2, SHADOW = 25
-cdef Suspicion BEHIND_WALL = Suspicion(C_WALL, T_WALL)
-cdef Suspicion KEEPS_PACE = Suspicion(C_PACE, T_PACE)  # with the radar, as its own mirror image does
-cdef Suspicion BEHIND_BODY = Suspicion(C_BODY, T_BODY)
-cdef Suspicion WHEEL = Suspicion(C_WHEEL, T_WHEEL)  # on a body, but at another range rate
+# Each cause has its share of `radar.ghost_clutter`, and leaves a share of the trust. They were set
+# on real drives, by how often such a return has no road user.
+cdef Suspicion BEHIND_WALL = Suspicion(1.0, 0.1)
+cdef Suspicion KEEPS_PACE = Suspicion(0.2, 0.2)  # beside the radar, as its own mirror image does
+cdef Suspicion BEHIND_BODY = Suspicion(0.0, 0.25)  # no clutter, or no car could be born there
+cdef Suspicion WHEEL = Suspicion(0.5, 0.65)  # on a body, but at another range rate
 cdef Suspicion BOUNCE = Suspicion(0.0, 0.0)  # at a multiple of a body's range and range rate
 
+cdef double AHEAD = 0.2  # rad from our course, within which what keeps pace is the traffic
+cdef double SHADOW = 25  # m behind a body; a path that bounces farther has faded
 cdef double SAME_RAY = 0.005  # rad, which is half a square of the map at 100 m
-cdef double HALF_OPAQUE = 0.6  # static returns a scan and metre of width
+cdef double HALF_OPAQUE = 0.6  # static returns a scan and metre of width: a guardrail's
 
 
 cdef struct Blame:
@@ -70,7 +72,9 @@ cdef inline void weigh(Suspicion* all, Suspicion cause, double applies) nogil:
     all.trust *= 1 - applies * (1 - cause.trust)
 
 
-cdef void blame(const Component* c, Sweep sweep, vector[Keyed]& by_bearing, vector[Blame]& blames) nogil:
+cdef void blame(
+    const Component* c, Sweep sweep, vector[Keyed]& by_bearing, vector[Blame]& blames
+) nogil:
     """Mark the returns that a body may have caused."""
     cdef Index k, n = by_bearing.size()
     centre = minus(c.position, sweep.origin)
@@ -89,7 +93,7 @@ cdef void blame(const Component* c, Sweep sweep, vector[Keyed]& by_bearing, vect
             break
         one = &blames[by_bearing[k % n].second]
         ahead, aside = dot(ray, one.offset), fabs(dot(left(ray), one.offset))
-        one.behind_body |= distance + depth < ahead < distance + depth + SHADOW and aside * distance < width * ahead
+        one.behind_body |= 0 < ahead - distance - depth < SHADOW and aside * distance < width * ahead
         for trips in range(1, 4):
             if quadratic(X_inverse, minus(times(one.offset, 1.0 / trips), centre)) < 16:
                 slip = fabs(one.doppler / trips - rate)

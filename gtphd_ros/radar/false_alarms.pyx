@@ -45,7 +45,8 @@ cdef class FalseAlarms:
             patch, band = patch_of(&sweep.pings[i]), band_of(&sweep.pings[i])
             value = without_edges(self, patch) if many else per_area(self, patch)
             if sweep.has_doppler:
-                value *= (self.by_band[band] / (2 * (BAND[band + 1] - BAND[band])) + 1e-3) / in_bands
+                span = 2 * (BAND[band + 1] - BAND[band])
+                value *= (self.by_band[band] / span + 1e-3) / in_bands
             found.push_back(value)
         return found
 
@@ -96,11 +97,12 @@ cdef inline double per_area(FalseAlarms self, int patch) nogil:
     if not 0 <= patch < PATCHES:
         return 0
     ring = patch // SECTORS
-    return self.by_patch[patch] * <double>SECTORS / (M_PI * (squared(RING[ring + 1]) - squared(RING[ring])))
+    area = M_PI * (squared(RING[ring + 1]) - squared(RING[ring]))
+    return self.by_patch[patch] * <double>SECTORS / area
 
 
 cdef double without_edges(FalseAlarms self, int patch) nogil:
-    """A patch's density raised towards its neighbours', since the clutter may fill only part of it."""
+    """A patch's density raised towards its neighbours', since clutter may fill only part of it."""
     first, own = patch - patch % SECTORS, per_area(self, patch)
     around = max(
         per_area(self, patch - SECTORS),

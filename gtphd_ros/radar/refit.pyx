@@ -42,7 +42,8 @@ def refit(rays, doppler, prior, double sigma, double period=0):
         for i in range(rows.size()):
             row = &rows[i]
             residual = row.residual + row.up * climb
-            row.weight = 1 / squared(tolerance + squared(residual + dot(row.level, change)) / tolerance)
+            error = residual + dot(row.level, change)
+            row.weight = 1 / squared(tolerance + squared(error) / tolerance)
             normal = add(normal, scale(outer(row.level), row.weight))
             pull = minus(pull, times(row.level, row.weight * residual))
         change, pull_up, weight_up = apply(inverse(normal), pull), 0, 1 / squared(sigma)

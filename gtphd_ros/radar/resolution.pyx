@@ -14,7 +14,7 @@ cdef enum:
 cdef double MEMORY = 10  # s; longer than a lull in the traffic
 cdef double NEAREST = 10  # m; nearer returns say more of the range noise than of the bearing's
 cdef double SAME_RANGE = 0.3  # m within which a static return may be the same reflector again
-cdef double FINEST = 0.005, COARSEST = 0.05  # rad. A still scene repeats its errors, and hides them.
+cdef double FINEST = 0.005, COARSEST = 0.05  # rad. A still scene repeats, and hides, its errors.
 cdef double GLINT = 1.25  # a body's bearing wanders more than a post's
 cdef double SPARSE = 5  # returns, each alone, that are assumed of every ring
 
@@ -37,7 +37,8 @@ cdef class Resolution:
         self.sweeps += 1
         for i in range(sweep.pings.size()):
             total += clamp(sweep.pings[i].rcs, -60, 60) - self.strength
-        self.strength += total / (sweep.pings.size() + 1) * max(1.0 / self.sweeps, min(sweep.interval / MEMORY, 1.0))
+        gain = max(1.0 / self.sweeps, min(sweep.interval / MEMORY, 1.0))
+        self.strength += gain * total / (sweep.pings.size() + 1)
         if scan.has_doppler:
             count_crowds(self, sweep, scan)
         if self.sweeps < SETTLING or self.sweeps % SETTLING == 0:
@@ -83,7 +84,7 @@ cdef void count_crowds(Resolution self, Sweep sweep, Scan scan) nogil:
 
 
 cdef void match_scenery(Resolution self, Sweep sweep, Scan scan) nogil:
-    """A static reflector jumps across its ray, from sweep to sweep, by 0.95 sigmas in the median."""
+    """A static reflector jumps across its ray, between sweeps, by 0.95 sigmas in the median."""
     cdef vector[double] jumps
     cdef Index i = 0
     while i < <Index>scan.returns.size():

@@ -22,7 +22,7 @@ cdef double LIMBS = 0.15  # m/s that any moving body adds to a range rate
 cdef double SPEED_NOISE = 0.035  # of the range rate
 cdef double DOPPLER_SPAN = 30  # m/s over which moving clutter is spread
 cdef double WEAK_CLUTTER = 0.05  # more for each dB below 0 dBsm
-cdef double CALIBRATION = 0.5  # share of a radar's mean strength that is its own, and not the street's
+cdef double CALIBRATION = 0.5  # share of a radar's mean strength that is not the street's
 cdef double DENSE = 2  # returns in a square metre, past which more of them are no more proof
 
 cdef double STATIC = 0.15  # a static return in the open, which is all that a crossing target gives
@@ -30,10 +30,10 @@ cdef double WALKING = 2.5  # m/s
 # What halves the trust:
 cdef double BUSY = 0.1  # static returns a scan and m² on the map, for a static return
 cdef double HARDLY_MOVING = 9  # scales of a static return's range rate
-cdef double CROWDED = 0.01  # s/m³ of false alarms, at which a track finds one in most scans by chance
+cdef double CROWDED = 0.01  # s/m³ of false alarms, at which a track mostly finds one by chance
 cdef double WEAK = 12  # dB below FAINT
 cdef double FAINT = 5  # dB below 0 dBsm
-cdef double STRONG = 7  # dBsm at walking pace: no person is, but a pole's side lobe is
+cdef double STRONG = 10  # dBsm at walking pace: no person is, but a pole's side lobe is
 cdef double DRIVING = 30  # m/s of the radar, at walking pace
 
 
@@ -53,7 +53,8 @@ def real_scan(
 ):
     """The clutter is the static world, false alarms, and echoes of the predicted `mixture`."""
     cdef double open_ground = settings.clutter_density, moving = settings.moving_clutter
-    cdef double ghosts = settings.ghost_clutter, noise = sweep.doppler_noise or settings.doppler_noise
+    cdef double ghosts = settings.ghost_clutter
+    cdef double noise = sweep.doppler_noise or settings.doppler_noise
     # What the user has stated is not learnt.
     usual = type(settings)
     cdef bint learns_crowds = moving == usual.moving_clutter
@@ -106,7 +107,9 @@ cdef Scan placed(Sweep sweep, settings, double azimuth_noise):
     return scan
 
 
-cdef void by_place(Sweep sweep, Scan scan, StaticMap ground, FalseAlarms alarms, double moving) nogil:
+cdef void by_place(
+    Sweep sweep, Scan scan, StaticMap ground, FalseAlarms alarms, double moving
+) nogil:
     """With no Doppler, only the map tells scenery from targets."""
     cdef vector[Index] rows
     cdef Index i

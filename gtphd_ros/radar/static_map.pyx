@@ -6,7 +6,7 @@ from libc.math cimport INFINITY, exp, floor
 from gtphd_ros.filter.vectors cimport Index
 
 cdef enum:
-    SIZE = 1024  # squares of 1 m. The grid wraps around, so it follows a vehicle without being moved.
+    SIZE = 1024  # squares of 1 m. The grid wraps around, so it follows a vehicle as it lies.
 
 cdef double MEMORY = 5.0  # s; about as long as scenery stays in view from a moving car
 cdef double LONGEST_SCAN = 0.2  # s that one counts for, so that the first after a pause is no wall

@@ -6,15 +6,16 @@ from gtphd_ros.filter.vectors cimport Index, doubles
 
 
 cdef class Sweep:
-    """The returns of `look`, from a radar that moves at the (3,) `velocity`, `shift` from its pose."""
+    """The returns of `look`, from a radar with the (3,) `velocity`, `shift` from its pose."""
 
     def __init__(self, look, double interval, shift, velocity):
         cdef Index i, n = len(look.points)
         self.t, self.interval, self.doppler_noise = look.t, interval, look.doppler_noise
         self.has_doppler = look.doppler is not None
         self.period = look.doppler_period if self.has_doppler else 0
-        points, pose, own = doubles(look.points, 3 * n), doubles(look.pose, 16), doubles(velocity, 3)
-        rcs, confidence, moved = doubles(look.rcs, n), doubles(look.confidence, n), doubles(shift, 2)
+        points, pose = doubles(look.points, 3 * n), doubles(look.pose, 16)
+        own, moved = doubles(velocity, 3), doubles(shift, 2)
+        rcs, confidence = doubles(look.rcs, n), doubles(look.confidence, n)
         cdef vector[double] doppler
         if self.has_doppler:
             doppler = doubles(look.doppler, n)

@@ -40,7 +40,8 @@ cdef class View:
             self.most.distance = max(self.most.distance * fade, most.distance)
             self.most.bearing = max(self.most.bearing * fade, most.bearing)
             if sweep.pings.size() >= ENOUGH:
-                near, narrow = 2 * most.distance < self.most.distance, 2 * most.bearing < self.most.bearing
+                near = 2 * most.distance < self.most.distance
+                narrow = 2 * most.bearing < self.most.bearing
                 self.first = SECTORS * ((2 if near else 0) + (1 if narrow else 0))
             for i in range(sweep.pings.size()):
                 at = sweep.pings[i].at
@@ -57,7 +58,8 @@ cdef class View:
                 (self.max_range - at.distance) / RANGE_EDGE,
             )
         else:
-            inside = 1 + (self.reach[self.first + sector(at.bearing, SECTORS)] - at.distance) / RANGE_EDGE
+            reach = self.reach[self.first + sector(at.bearing, SECTORS)]
+            inside = 1 + (reach - at.distance) / RANGE_EDGE
         return clamp(inside, OUTSIDE, 1) / (1 + squared(at.distance / HALF_RANGE))
 
 

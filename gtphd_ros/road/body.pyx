@@ -25,9 +25,9 @@ cdef double PERSON = 0.3  # m, the widest spread of one person's returns: a stri
 
 cdef double FACES = 0.55  # share of returns that come from them, until the skew tells
 cdef double SKEW_SETTLED = 1.0  # s of sightings at which the skew is half believed
-cdef double CORNER = 1.5  # times what a side as wide returns: lamps and bumpers are corner reflectors
+cdef double CORNER = 1.5  # times what a side as wide returns: lamps are corner reflectors
 cdef double GROWING = 0.15  # s in which a body takes the size of a new class
-cdef double HEADING_ERROR = 0.15  # rad; the velocity gives the heading only if it is this sure of it
+cdef double HEADING_ERROR = 0.15  # rad; the velocity gives the heading if it is this sure of it
 cdef double TIGHTEST = 4  # m, the radius of a small car's tightest turn
 cdef double ROLLING = 2  # m/s from which even a doubtful velocity is the best guess at the heading
 cdef double WIDEST = 0.6  # variance across, in squared half widths: 0.33 if even, 1 from both sides

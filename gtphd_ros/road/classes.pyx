@@ -8,7 +8,8 @@ from gtphd_ros.filter.mixture cimport NOTES, Component, Mixture, velocity_covari
 from gtphd_ros.filter.partitions cimport Partitions
 from gtphd_ros.filter.scan cimport Scan
 from gtphd_ros.filter.sym2 cimport (
-    Vec, add, blend, clamp, dot, minus, norm, outer, quadratic, rotated, scale, squared, trace, unit,
+    Vec, add, blend, clamp, dot, minus, norm, outer, quadratic, rotated, scale, squared, trace,
+    unit,
 )
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.road.profile cimport count, fade
@@ -48,7 +49,7 @@ cdef double SETTLED = 0.3  # s of sightings at which a mean is half believed
 cdef double SLOWING = 60  # s in which a top speed is forgotten: a car is a car at the lights
 cdef double LIKELY = 0.02  # weight from which a component's returns are looked at one by one
 cdef double BLUR = 0.3  # m and m/s below which a spread cannot be told from the radar's noise
-cdef double UNSEEN = 0.9  # more sigma towards the small: a single return may be all that a car gives
+cdef double UNSEEN = 0.9  # more sigma towards the small: a car may give just one return
 
 
 def observe(Mixture mixture, Scan scan, Partitions partitions, double crowding):

@@ -16,9 +16,9 @@ from gtphd_ros.road.user cimport four_wheeled, user_of
 
 cdef double MEMORY = 2  # s; an echo comes and goes with the geometry, about that fast
 cdef double IMAGE_MEMORY = 0.5  # s, while it mirrors another; real ones pass through such places
-cdef double STANDING_MEMORY = 15  # s, while the returns are static ones: a car may wait at the lights
+cdef double STANDING_MEMORY = 15  # s, while the returns are static: a car may wait at the lights
 cdef double LONGEST_SIGHTING = 0.1  # s that one scan counts for
-cdef double CROWD = 0.75  # n trusted returns count as n to this power, since echoes come in crowds too
+cdef double CROWD = 0.75  # n trusted returns count as n to this power, as echoes come in crowds
 cdef double DRIVING = 2.5  # m/s, faster than people walk
 cdef double VEHICLE = 0.35  # what a sighting counts for at that speed: vehicles cast most echoes
 cdef double KEEP = 0.9  # share of `output.min_evidence` that keeps a track reported
@@ -39,7 +39,7 @@ def witness(Mixture mixture, Scan scan, Partitions partitions):
         driving = norm(c.velocity) > DRIVING
         # Doppler shows motion at once. Without it, or across the beam, only the track's path does.
         moving = (scan.has_doppler and w.fertile >= 0.5) or surely_moves(c, WALKING)
-        if c.born < scan.t:  # A birth is no evidence: what would show it an echo is not yet tracked.
+        if c.born < scan.t:  # A birth is no evidence: what it may echo is not yet tracked.
             memory = MEMORY if driving or (moving and w.fertile > 0) else STANDING_MEMORY
             memory = min(memory, IMAGE_MEMORY) if user.mirrored else memory
             worth = min(scan.interval, LONGEST_SIGHTING)  # so a slow radar's clock runs slow
@@ -71,4 +71,6 @@ def judge(Mixture mixture, double t, output, bint may_confirm, bint keep_ids):
 
 cdef bint surely_moves(const Component* c, double speed) nogil:
     P = velocity_covariance(c)
-    return quadratic(adjugate(P), c.velocity) > squared(SURELY) * det(P) and norm(c.velocity) >= speed
+    if norm(c.velocity) < speed:
+        return False
+    return quadratic(adjugate(P), c.velocity) > squared(SURELY) * det(P)

@@ -37,10 +37,11 @@ def mark_images(Mixture mixture, Sweep sweep, StaticMap ground):
     with nogil:
         mixture.group(track_of, tracks)
         if norm(sweep.velocity) > SPEED:  # The vehicle that carries the radar has an image too.
-            bodies.push_back(Body(sweep.origin, sweep.velocity, isotropic(squared(OWN)), isotropic(0)))
+            own = Body(sweep.origin, sweep.velocity, isotropic(squared(OWN)), isotropic(0))
+            bodies.push_back(own)
         for track in tracks:
             c = &mixture.components[track.heaviest]
-            if track.existence > 0.5 and c.reported and user_of(c).length:  # a person's is too faint
+            if track.existence > 0.5 and c.reported and user_of(c).length:  # a person's is faint
                 bodies.push_back(body_of(c))
         mirrored.resize(tracks.size())
         for k in range(tracks.size()):
@@ -62,10 +63,12 @@ cdef bint reflects(const Body* body, const Body* image, Vec eye, StaticMap groun
     apart = minus(image.position, body.position)
     if not squared(2 * PLACE) < dot(apart, apart) < squared(FARTHEST):
         return False
-    # The wall lies halfway, at right angles to the line between them, and along their mean velocity.
-    mean, slip = times(plus(body.velocity, image.velocity), 0.5), minus(image.velocity, body.velocity)
+    # The wall lies halfway, square to the line between them, and along their mean velocity.
+    mean = times(plus(body.velocity, image.velocity), 0.5)
+    slip = minus(image.velocity, body.velocity)
     square = left(apart) if dot(left(apart), mean) > 0 else times(left(apart), -1)
-    wall = unit(plus(times(square, norm(apart) / squared(PLACE)), times(mean, norm(mean) / squared(SPEED))))
+    by_place = times(square, norm(apart) / squared(PLACE))
+    wall = unit(plus(by_place, times(mean, norm(mean) / squared(SPEED))))
     normal, P = left(wall), add(body.doubt, image.doubt)
     error = squared(dot(apart, wall)) / (squared(PLACE) + quadratic(body.extent, wall))
     error += squared(dot(slip, wall)) / (squared(SPEED) + quadratic(P, wall))

@@ -14,7 +14,7 @@ cdef double STAY_POINT = 0.1  # probability that a car shows as a point for one 
 cdef double SIDESLIP = 1.0  # m/s across the road, 1 sigma, of the vehicles that are born along it
 cdef double ALONG = 0.7  # of our own speed, added to the sigma of theirs: traffic drives as we do
 cdef double SWERVE = 0.4  # share of the process noise that acts across the heading, when rolling
-cdef double STEERING = 0.04  # 1/m, change of curvature in one second: into a junction of 25 m radius
+cdef double STEERING = 0.04  # 1/m, change of curvature in one second: into a bend of 25 m radius
 cdef double GRIP = 1.5  # m/s², change of lateral acceleration in one second that drivers bear
 cdef double ROLLING = 3  # m/s from which a vehicle can swerve fully
 cdef double WALKING = 1, DRIVING = 6  # m/s, between which the process noise grows with no classes

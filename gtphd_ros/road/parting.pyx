@@ -11,7 +11,7 @@ from gtphd_ros.road.user cimport PEDESTRIAN, RoadUser, user_of
 
 # Variances of returns across the heading, in m², that one body does not reach.
 cdef double VEHICLE = 1.1  # as if all came from the two sides of a lorry
-cdef double PERSON = 0.08  # beyond the variance along it: a stride is longer than shoulders are wide
+cdef double PERSON = 0.08  # beyond the variance along it: a stride is longer than a body is wide
 cdef double ASKEW = 0.1  # share of a vehicle's variance along it that a wrong heading puts across
 cdef double SEEN = 0.3  # s of sightings before the width is believed
 cdef double SEVERAL = 1.35  # returns in a scan: one that wanders is noise, and not two bodies
@@ -33,7 +33,7 @@ cdef struct Half:
 
 
 def part(Mixture mixture, double t, double crowding, double max_gap):
-    """Part tracks in place. The first half keeps the id."""
+    """Part tracks in place. The larger half keeps the id."""
     cdef vector[Index] track_of, kept
     cdef vector[Track] tracks
     cdef vector[bint] parted
@@ -81,6 +81,8 @@ cdef bint in_line(const RoadUser* user, int gap, Half* halves) nogil:
     first = find_gap(&user.profile, gap, MISSING, STRAY)
     if first:
         halves[0], halves[1] = cut(user, 0, first + gap // 2), cut(user, first + gap // 2, METRES)
+        if halves[1].share > halves[0].share:
+            halves[0], halves[1] = halves[1], halves[0]
     return first
 
 

@@ -33,7 +33,9 @@ cdef inline void count(Profile* profile, double x, double weight) nogil:
     profile.total += weight
 
 
-cdef inline void copy_into(Profile* to, const Profile* profile, int begin, int end, double shift) nogil:
+cdef inline void copy_into(
+    Profile* to, const Profile* profile, int begin, int end, double shift
+) nogil:
     for k in range(begin, end):
         count(to, k + 0.5 - <double>METRES / 2 + shift, profile.counts[k])
 

@@ -43,7 +43,8 @@ def reports(Mixture estimate):
         for i in range(<int>TURN):
             for k in range(<int>TURN):
                 row.covariance[i][k] = c.P[i][k]
-        row.extent = outline(reported_extent(c), user.heading if user.length and has_heading(user) else c.velocity)
+        way = user.heading if user.length and has_heading(user) else c.velocity
+        row.extent = outline(reported_extent(c), way)
     return copy_out(rows.data(), rows.size() * sizeof(Report), REPORT)
 
 
@@ -54,7 +55,8 @@ def outlines(states):
     s = doubles(states, states.size // 7 * 7)
     for k in range(0, s.size(), 7):
         found.push_back(outline(Sym(s[k + 4], s[k + 5], s[k + 6]), Vec(s[k + 2], s[k + 3])))
-    return copy_out(found.data(), found.size() * sizeof(Outline), "d").reshape(*states.shape[:-1], 3)
+    flat = copy_out(found.data(), found.size() * sizeof(Outline), "d")
+    return flat.reshape(*states.shape[:-1], 3)
 
 
 cdef Outline outline(Sym X, Vec velocity) nogil:

@@ -83,7 +83,9 @@ cdef class Sieve:
         with nogil:
             rows.reserve(n)
             for i in range(n):
-                row = self.read(start + i * self.step, <double*>NULL if given.empty() else &given[3 * i])
+                row = self.read(
+                    start + i * self.step, <double*>NULL if given.empty() else &given[3 * i]
+                )
                 squared = row.x * row.x + row.y * row.y + row.z * row.z
                 if not row.confidence:
                     invalid += 1
@@ -95,7 +97,9 @@ cdef class Sieve:
                     measured += fabs(row.doppler) < MAX_DOPPLER
                     rows.push_back(row)
         # A scan in which no return has a Doppler is still good for its positions.
-        if not (self.fields[<int>DOPPLER].kind or self.fields[<int>VX].kind) or (rows.size() and not measured):
+        if (rows.size() and not measured) or not (
+            self.fields[<int>DOPPLER].kind or self.fields[<int>VX].kind
+        ):
             use_doppler = False
         dropped = {"flagged invalid": invalid, "not finite": infinite, "zero range": zero}
         dropped["Doppler not finite"] = <Index>rows.size() - measured if use_doppler else 0
@@ -109,7 +113,9 @@ cdef class Sieve:
             v[k] = value(at, self.fields[k])
         for k in range(<Index>self.fields.size() - FIRST_FLAG):
             state = value(at, self.fields[FIRST_FLAG + k])
-            confidence *= self.confidences[k * STATES + (<int64_t>state & 255 if fabs(state) < 1e18 else 0)]
+            confidence *= self.confidences[
+                k * STATES + (<int64_t>state & 255 if fabs(state) < 1e18 else 0)
+            ]
         if place:
             memcpy(v, place, 3 * sizeof(double))
         row = Row(v[<int>X], v[<int>Y], v[<int>Z], v[<int>DOPPLER], v[<int>RCS], confidence)

@@ -12,7 +12,7 @@ cdef double[10] TENS = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9]
 
 
 cdef class Printer:
-    """Each of `formats` is %d, %.Nf with N from 1 to 9, or %s for a number that picks from `words`."""
+    """Each of `formats` is %d, %.Nf with N from 1 to 9, or %s for an index into `words`."""
 
     cdef list formats, words
     cdef string decimals  # of each column
