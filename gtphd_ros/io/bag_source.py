@@ -187,7 +187,7 @@ class BagSource:
             return None
         if asked:
             return self._find(asked, candidates, "Odometry")
-        return choose_odometry(self._samples(candidates), config)
+        return choose_odometry(self._samples(candidates), config, self.radars)
 
     def _choose_transforms(self, name: str) -> list[str]:
         """Those in the radars' namespaces, as another vehicle's frames have the same names."""

@@ -68,6 +68,13 @@ def test_parameters_overrule_the_choice(vehicle):
     assert choose(vehicle, odom_topic="none").odometry is None
 
 
+@pytest.mark.parametrize("own", ["/robot2/odom", None])
+def test_another_robots_odometry_is_not_taken(tmp_path, own):
+    messages = [(START, "/robot2/radar", cloud(START, ROWS))]
+    messages += [(START, t, odometry("odom", "base_link")) for t in ("/robot1/odom", own) if t]
+    assert choose(write_bag(tmp_path / "bag", messages)).odometry == own
+
+
 def test_a_wrong_topic_gets_the_nearest(vehicle):
     with pytest.raises(InputError, match="'/car/front/point': choose from /car/front/points,"):
         choose(vehicle, topics=["/car/front/point"])
