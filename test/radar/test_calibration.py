@@ -2,10 +2,17 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from gtphd_ros.radar.calibration.encoding import Encoding
+from gtphd_ros.radar.calibration.glance import Glance
+from gtphd_ros.radar.calibration.witnesses import followed
+from gtphd_ros.radar.look import Look
+from gtphd_ros.sim.scenes import imaging
+from gtphd_ros.sim.world import Route
 from gtphd_ros.tracker import Tracker
 from support import faults
 from support.faults import crooked, over_ground, scaled, street, wrapped
@@ -234,3 +241,18 @@ def test_a_correct_radar_is_left_alone(run, name):
     assert not warnings and not found.settings()
     for mine, plain in zip(tracks, run(CORRECT[name], 8, calibrate=False)[0], strict=True):
         np.testing.assert_array_equal(mine.state, plain.state)
+
+
+def test_on_a_full_road_no_car_is_taken_for_the_next():
+    """Cars at even gaps would pass for one that is a whole period of Doppler faster."""
+    scene = imaging(100)
+    users = [replace(user, route=Route(user.route.at(0).place, 0, 2)) for user in scene.users]
+    radars = [replace(scene.radars[0], period=0.15)]
+    rates, glances = [], []
+    for scan in replace(scene, duration=6, users=users, radars=radars).scans():
+        n = len(scan.points)
+        look = Look(scan.t, "", scan.points, scan.doppler, scan.rcs, np.ones(n), np.eye(4), None)
+        glances = [*glances[-6:], Glance(look)]
+        if witnesses := followed(glances, 0j, 1, Encoding(), 0.06):
+            rates += witnesses.rates[0].tolist()
+    assert len(rates) > 5 and max(map(abs, rates)) < 10

@@ -46,7 +46,7 @@ def follow(looks, own, unturn, held, double noise):
 
     `own` is the velocity of a look that has none, and `unturn` mends that of one that has.
     """
-    cdef vector[vector[Mover]] past
+    cdef vector[vector[Mover]] past, samples
     cdef vector[double] ages, supports
     cdef vector[Witness] found, witnesses
     cdef Index i, back, stride = 1
@@ -60,11 +60,12 @@ def follow(looks, own, unturn, held, double noise):
     if seeds.size() and len(looks) > SCANS:
         for back in range(1, min((len(looks) - 1) // stride, SCANS + 1) + 1):
             look = looks[len(looks) - 1 - stride * back]
-            past.push_back(thinned(movers_of(look, own, unturn, held, noise), MATES))
+            past.push_back(movers_of(look, own, unturn, held, noise))
+            samples.push_back(thinned(past.back(), MATES))
             ages.push_back(now.t - look.t)
         found.resize(seeds.size())
         for i in range(seeds.size()):
-            supports.push_back(support(&seeds[i], past, ages, period, noise, &found[i]))
+            supports.push_back(support(&seeds[i], past, samples, ages, period, noise, &found[i]))
         for i in range(seeds.size()):
             if supports[i] and not is_outdone(i, seeds, supports):
                 witnesses.push_back(found[i])
@@ -128,8 +129,8 @@ cdef bint is_outdone(Index i, vector[Mover]& seeds, vector[double]& supports) no
 
 
 cdef double support(
-    Mover* seed, vector[vector[Mover]]& past, vector[double]& times_ago, double period, double noise,
-    Witness* witness,
+    Mover* seed, vector[vector[Mover]]& past, vector[vector[Mover]]& samples,
+    vector[double]& times_ago, double period, double noise, Witness* witness,
 ) nogil:
     """On how many lines through all scans the seed lies, or 0 if it is no `witness`.
 
@@ -137,13 +138,15 @@ cdef double support(
     """
     cdef vector[vector[Mate]] mates  # by scan, the oldest first
     cdef vector[double] ages
+    cdef vector[Index] scans
     cdef double weight, total = 0, mean = 0, square = 0, was = 0
     cdef Index i, k
     for k in range(past.size()):
-        some = mates_of(seed, past[k], times_ago[k], noise)
+        some = mates_of(seed, samples[k], times_ago[k], noise)
         if some.size() and <Index>mates.size() < SCANS:
             mates.insert(mates.begin(), some)
             ages.insert(ages.begin(), times_ago[k])
+            scans.insert(scans.begin(), k)
     if <Index>mates.size() < SCANS:
         return 0
     for i in range(mates[0].size()):
@@ -164,12 +167,16 @@ cdef double support(
     witness[0] = Witness((seed.field + was / total) / 2, mean, seed.scenery, sigma)
 
     # In a column of cars, each can pass for the next. So what is also where its Doppler says that
-    # it was, in every scan, is no witness against the encoding that is held.
+    # it was, in every scan, is no witness against the encoding that is held. That is asked of
+    # all movers, since the sample of a full road misses most cars.
     off = fabs(folded(seed.believed - mean, period))
+    if off < 2.5 * sigma:
+        return total
     for k in range(mates.size()):
-        if not count_near(mates[k], seed.believed, ALIBI * off, period):
+        some = mates_of(seed, past[scans[k]], ages[k], noise)
+        if not count_near(some, seed.believed, ALIBI * off, period):
             return total
-    return total if off < 2.5 * sigma else 0
+    return 0
 
 
 cdef double by_chance(
