@@ -77,7 +77,7 @@ class Tracker:
             t: Time in s, no earlier than that of the last scan.
             points: (n, 2) or (n, 3) returns in the radar's frame, in m. There may be none.
             doppler: (n,) range rates as measured, in m/s and positive when receding, unless the
-                radar's settings or its returns say otherwise.
+                radar's settings or its returns say otherwise. `radar.flip_doppler` is not applied.
             rcs: (n,) radar cross sections in dBsm.
             radar: Which radar this is. `radars.NAME.topic` gives it settings of its own.
             pose: (4, 4) from the radar's frame to the tracking frame.
@@ -108,9 +108,10 @@ class Tracker:
             pose=np.eye(4) if pose is None else _array("pose", pose, (4, 4)),
             velocity=None if velocity is None else _array("velocity", velocity, (3,)),
         )
-        return self._track(self._mend(look))
+        return self._track(self._radars.mend(look, self._rig.velocity, from_driver=False))
 
     def _mend(self, look: Look) -> Look:
+        """For a look as its driver sent it."""
         return self._radars.mend(look, self._rig.velocity)
 
     def _track(self, look: Look) -> Tracks:

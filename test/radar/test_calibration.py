@@ -106,7 +106,8 @@ def test_a_fault_is_mended_and_told_once(run, name, seed):
         name: pytest.approx(value, rel=0.05) if type(value) in (int, float) else value
         for name, value in settings.items()
     }
-    assert advised(warnings) == sorted(settings) and len(warnings) == len(settings)
+    assert advised(warnings) == sorted({*settings} - {"flip_doppler"})
+    assert len(warnings) == len(settings)
     assert measure(world, tracks).holds()
 
 
@@ -196,9 +197,24 @@ def test_an_unknown_unit_is_named_and_gets_no_setting(run, factor):
 
 def test_a_setting_wins_and_is_contradicted_once(run):
     world = street(10)
-    tracks, found, warnings = run(world, flip_doppler=True)
-    assert len(warnings) == 1 and "'radar.flip_doppler:=false'" in warnings[0]
+    tracks, found, warnings = run(world, doppler_unit="km/h")
+    assert len(warnings) == 1 and "'radar.doppler_unit:=m/s'" in warnings[0]
     assert found.problems and not measure(world, tracks).holds()
+
+
+@pytest.mark.parametrize("calibrate", [True, False])
+def test_update_does_not_apply_the_sign_that_is_set_for_the_driver(run, calibrate):
+    world = street(10, seconds=3)
+    tracks, found, warnings = run(world, flip_doppler=True, calibrate=calibrate)
+    assert not warnings and not found.flip_doppler
+    np.testing.assert_array_equal(tracks[-1].state, run(world)[0][-1].state)
+
+
+def test_update_still_learns_the_sign_and_advises_no_setting(run):
+    world = MENDED["sign"][0]
+    tracks, found, warnings = run(world, flip_doppler=True)
+    assert found.flip_doppler and measure(world, tracks).holds()
+    assert len(warnings) == 1 and "negate" in warnings[0]
 
 
 def test_with_calibration_off_a_fault_is_only_told(run):

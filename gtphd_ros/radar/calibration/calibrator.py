@@ -37,7 +37,10 @@ _MERE_FACTS = ("doppler_noise", "mount_height", "rcs_unit")  # that are no fault
 class Calibrator:
     """One radar's. `say` takes a line for the log, and its level."""
 
-    def __init__(self, settings: Radar, say: Callable[[str, int], None]) -> None:
+    def __init__(self, settings: Radar, say: Callable[[str, int], None], from_driver: bool) -> None:
+        if not from_driver:
+            settings = replace(settings, flip_doppler=False)
+        self._from_driver = from_driver
         self.section = "radar"  # where its parameters are
         self._settings, self._say, self._given = settings, say, given(settings)
         self._told = {**PLAIN, **self._given}
@@ -220,7 +223,10 @@ class Calibrator:
             return  # it comes and goes with speed and weather
         self._told[name] = value
         overruled = name in self._given and wording.differs(name, value, self._given[name])
-        line = wording.finding(name, value, self.section, overruled)
+        if name == "flip_doppler" and value and not self._from_driver:
+            line = wording.wrong_sign(overruled)
+        else:
+            line = wording.finding(name, value, self.section, overruled)
         self._problems.pop(name, None)
         if overruled:
             self._complain(name, line)

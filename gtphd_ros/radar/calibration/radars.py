@@ -27,13 +27,16 @@ class Radars:
         self._config = config
         self._by_source: dict[tuple[str, str], Calibrator | None] = {}
 
-    def mend(self, look: Look, own: Floats) -> Look:
-        """The look as a plain radar would have had it. `own` is the (3,) velocity of late."""
+    def mend(self, look: Look, own: Floats, from_driver: bool = True) -> Look:
+        """The look as a plain radar would have had it. `own` is the (3,) velocity of late.
+
+        `radar.flip_doppler` holds only for a radar whose looks come straight `from_driver`.
+        """
         source = look.radar, look.frame
         if source not in self._by_source:
             if len(self._by_source) >= _MOST:
                 source = look.radar, ""
-            self._by_source[source] = self._by_source.get(source) or self._add(*source)
+            self._by_source[source] = self._by_source.get(source) or self._add(*source, from_driver)
         calibrator = self._by_source[source]
         return calibrator.mend(look, own) if calibrator else look
 
@@ -70,14 +73,14 @@ class Radars:
         for calibrator in self.by_name.values():
             calibrator.start_over()
 
-    def _add(self, topic: str, frame: str) -> Calibrator | None:
+    def _add(self, topic: str, frame: str, from_driver: bool) -> Calibrator | None:
         settings = self._config.radar_for(topic)
         if settings.model != "real":
             return None
         name = f"{topic} {frame}" if topic in self.by_name else topic
         prefix = f"{name}: " if name else ""
         self.by_name[name] = Calibrator(
-            settings, lambda line, level: self.say(prefix + line, level)
+            settings, lambda line, level: self.say(prefix + line, level), from_driver
         )
         for other, calibrator in self.by_name.items():
             own = section_of(self._config, other.partition(" ")[0])

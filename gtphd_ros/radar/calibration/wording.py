@@ -63,6 +63,12 @@ def finding(name: str, value: Any, section: str, overruled: bool) -> str:
     return f"{fact(name, value)}, which is allowed for from now on: {setting} pins this"
 
 
+def wrong_sign(overruled: bool) -> str:
+    """The line for a program that passes Doppler itself, whose sign no parameter sets."""
+    outcome = "not mended" if overruled else "allowed for from now on"
+    return f"{fact('flip_doppler', True)}, which is {outcome}: negate what Tracker.update is given"
+
+
 def differs(name: str, one: Any, other: Any) -> bool:
     """Whether two values of a parameter are far enough apart to speak of."""
     if name == "yaw_offset":
