@@ -27,8 +27,8 @@ cdef struct Claim:
 def in_play(Mixture mixture, Scan scan):
     """The returns worth partitioning. On a road most are static and far from any track.
 
-    A return on a reported track notes its owner, and takes that one's fold of the range rate. The
-    returns that cover one body densely are bundled: no partition parts them.
+    A return on a reported track takes that one's fold of the range rate. Those on an exclusive
+    one cluster first, and if they are many they are bundled: no partition parts them.
     """
     cdef Selection selection = Selection.__new__(Selection)
     cdef vector[Claim] claims
@@ -91,6 +91,6 @@ cdef void claim(Mixture mixture, Scan scan, vector[Claim]& claims, vector[bint]&
 
 cdef inline void own(const Component* c, Return* z, double fold) nogil:
     offset = minus(z.position, centre(c))
-    z.owner, z.speed = c.track, z.speed + fold
+    z.owner, z.speed = c.track if c.exclusive else 0, z.speed + fold
     z.covered = c.exclusive and quadratic(inverse(add(c.outline, z.noise)), offset) < CORNERS
     z.drawn = times(minus(c.position, z.position), DRAWN if z.covered else 0.0)

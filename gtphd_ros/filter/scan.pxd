@@ -15,7 +15,7 @@ cdef struct Return:
     # The sensor's marks, which the filter only sums over each cell.
     double trust, strength
     # What the update finds.
-    Index owner  # the reported track that it fits best, or 0
+    Index owner  # the exclusive track that it fits best, or 0
     bint covered  # by that track's body
     Vec drawn  # how far it moves towards that body's middle, for clustering alone
     double taken  # probability that a reported track made it
