@@ -82,7 +82,6 @@ class Radar:
     )
     max_range: float = _define(300.0, "m", "Returns beyond this are ignored.", 0.1, 1e5)
     range_noise: float = _define(0.15, "m", "Position noise at any range, 1 sigma.", 1e-3, 100)
-    azimuth_noise: float = _define(0.012, "rad", "Bearing noise, 1 sigma.", 0, 1)
     point_detection: float = _define(
         0.5, "", "Probability that a scan detects a visible point target.", 0.01, 0.999
     )
@@ -114,6 +113,9 @@ class Radar:
     )
     doppler_noise: float = _define(
         0.06, "m/s", "Range rate noise, 1 sigma. At its default, more is learnt.", 1e-3, 100
+    )
+    azimuth_noise: float = _define(
+        0.012, "rad", "Bearing noise, 1 sigma. At its default, it is learnt.", 0, 1
     )
     yaw_offset: float = _define(
         0.0, "rad", "How far left of its transform the radar looks. 0 learns it.", -pi, pi
@@ -197,14 +199,14 @@ class Target:
 class Vehicle:
     """What is known of road vehicles: they point where they go, and may be long."""
 
-    length: float = _define(4.6, "m", "Length of a usual one. 0 turns this section off.", 0, 100)
+    length: float = _define(4.6, "m", "Length of a car. 0 turns off classes, bodies and turns.", 0, 100)
     width: float = _define(1.9, "m", "Its width.", 0.1, 100)
     rate: float = _define(1.0, "1/s", "New vehicles, beside the births above.", 1e-6, 1e4)
     speed: float = _define(10.0, "m/s", "Their velocity along the road, 1 sigma.", 0.01, 1e3)
     returns: float = _define(3.0, "", "Their returns per scan.", 0.1, 1e4)
-    min_speed: float = _define(2.5, "m/s", "Speed from which a target is taken for one.", 0.1, 100)
+    min_speed: float = _define(2.5, "m/s", "Speed from which tracks in line may be joined.", 0.1, 100)
     max_length: float = _define(19.0, "m", "Length of the longest.", 1, 1e3)
-    max_gap: float = _define(2.0, "m", "Largest gap between the ends of tracks to join.", 0, 100)
+    max_gap: float = _define(2.0, "m", "Largest gap along one vehicle's returns.", 0, 100)
 
 
 @dataclass(frozen=True)

@@ -25,9 +25,9 @@ _HISTORY = np.dtype(
 class Trajectory:
     """One target, from its birth to the latest scan.
 
-    `length` and `width` are the axes of the ellipse two standard deviations from the centre,
-    which is the outline of a body that returns evenly. A point target has neither, and its `yaw`
-    is the direction of its velocity.
+    `length` and `width` are a vehicle's own. Of any other extended target they are the axes of the
+    ellipse two standard deviations from the mean of its returns. A point target has neither, and
+    its `yaw` is the direction of its velocity.
     """
 
     id: int

@@ -58,7 +58,7 @@ def real_scan(
     # What the user has stated is not learnt.
     usual = type(settings)
     cdef bint learns_crowds = moving == usual.moving_clutter
-    stated = settings.azimuth_noise != usual.azimuth_noise
+    cdef bint stated = settings.azimuth_noise != usual.azimuth_noise or not settings.calibrate
     scan = placed(sweep, settings, settings.azimuth_noise if stated else resolution.azimuth_noise)
     cdef Index i
     scan.blurs_extent, scan.has_doppler, scan.period = True, sweep.has_doppler, sweep.period
