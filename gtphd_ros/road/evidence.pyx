@@ -19,6 +19,7 @@ cdef double IMAGE_MEMORY = 0.5  # s, while it mirrors another; real ones pass th
 cdef double STANDING_MEMORY = 15  # s, while the returns are static: a car may wait at the lights
 cdef double LONGEST_SIGHTING = 0.1  # s that one scan counts for
 cdef double CROWD = 0.75  # n trusted returns count as n to this power, as echoes come in crowds
+cdef double AT_REST = 4  # returns that count, if they seem static: a wall has many more
 cdef double DRIVING = 2.5  # m/s, faster than people walk
 cdef double VEHICLE = 0.35  # what a sighting counts for at that speed: vehicles cast most echoes
 cdef double KEEP = 0.9  # share of `output.min_evidence` that keeps a track reported
@@ -44,7 +45,8 @@ def witness(Mixture mixture, Scan scan, Partitions partitions):
             memory = min(memory, IMAGE_MEMORY) if user.mirrored else memory
             worth = min(scan.interval, LONGEST_SIGHTING)  # so a slow radar's clock runs slow
             user.evidence *= exp((user.sighted - scan.t) * worth / scan.interval / memory)
-            trust = w.trust * w.count if moving and not user.mirrored else 0.0
+            count = w.count if w.fertile >= 0.5 else min(w.count, AT_REST)
+            trust = w.trust * count if moving and not user.mirrored else 0.0
             user.evidence += worth * (VEHICLE if driving else 1.0) * min(trust, pow(trust, CROWD))
         user.sighted = scan.t
 
