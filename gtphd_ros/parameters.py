@@ -199,12 +199,16 @@ class Target:
 class Vehicle:
     """What is known of road vehicles: they point where they go, and may be long."""
 
-    length: float = _define(4.6, "m", "Length of a car. 0 turns off classes, bodies and turns.", 0, 100)
+    length: float = _define(
+        4.6, "m", "Length of a car. 0 turns off classes, bodies and turns.", 0, 100
+    )
     width: float = _define(1.9, "m", "Its width.", 0.1, 100)
     rate: float = _define(1.0, "1/s", "New vehicles, beside the births above.", 1e-6, 1e4)
     speed: float = _define(10.0, "m/s", "Their velocity along the road, 1 sigma.", 0.01, 1e3)
     returns: float = _define(3.0, "", "Their returns per scan.", 0.1, 1e4)
-    min_speed: float = _define(2.5, "m/s", "Speed from which tracks in line may be joined.", 0.1, 100)
+    min_speed: float = _define(
+        2.5, "m/s", "Speed from which tracks in line may be joined.", 0.1, 100
+    )
     max_length: float = _define(19.0, "m", "Length of the longest.", 1, 1e3)
     max_gap: float = _define(2.0, "m", "Largest gap along one vehicle's returns.", 0, 100)
 
