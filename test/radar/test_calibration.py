@@ -207,7 +207,7 @@ def test_update_does_not_apply_the_sign_that_is_set_for_the_driver(run, calibrat
     world = street(10, seconds=3)
     tracks, found, warnings = run(world, flip_doppler=True, calibrate=calibrate)
     assert not warnings and not found.flip_doppler
-    np.testing.assert_array_equal(tracks[-1].state, run(world)[0][-1].state)
+    np.testing.assert_array_equal(tracks[-1].state, run(world, calibrate=calibrate)[0][-1].state)
 
 
 def test_update_still_learns_the_sign_and_advises_no_setting(run):
@@ -253,9 +253,11 @@ CORRECT = {
 
 @pytest.mark.parametrize("name", CORRECT)
 def test_a_correct_radar_is_left_alone(run, name):
-    tracks, found, warnings = run(CORRECT[name], 8)
+    stated = {"azimuth_noise": 0.013}  # or only the run that calibrates would learn it
+    tracks, found, warnings = run(CORRECT[name], 8, **stated)
     assert not warnings and not found.settings()
-    for mine, plain in zip(tracks, run(CORRECT[name], 8, calibrate=False)[0], strict=True):
+    uncalibrated = run(CORRECT[name], 8, calibrate=False, **stated)[0]
+    for mine, plain in zip(tracks, uncalibrated, strict=True):
         np.testing.assert_array_equal(mine.state, plain.state)
 
 
