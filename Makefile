@@ -29,6 +29,7 @@ SOURCES := CMakeLists.txt package.xml \
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD := 1
 
 .PHONY: demo replay test lint test-core test-checked test-ros test-oldest bench latency accuracy ros clean
+.PHONY: lane-messages lane-ros lane-core
 
 demo: .venv/installed
 	@rm -rf out/demo && mkdir -p out/demo
@@ -50,8 +51,22 @@ else \
 fi
 endef
 
-test: lint
-	@$(MAKE) --no-print-directory --jobs 2 --output-sync test-ros test-core test-checked
+# Two lanes, each of which takes its targets in turn. More would only wait for colcon's lock.
+LANES := $(MAKE) --no-print-directory --jobs 2 --output-sync=recurse
+LANE := MAKEFLAGS= $(MAKE) --no-print-directory DISTRO=$(DISTRO) PYTHON=$(PYTHON)
+
+test:
+	@$(LANES) lint lane-messages
+	@$(LANES) lane-ros lane-core
+
+lane-messages:
+	@$(LANE) $(BUILD)/has-tf2_msgs $(BUILD)/has-radar_msgs $(BUILD)/has-vision_msgs
+
+lane-ros:
+	@$(LANE) test-ros
+
+lane-core:
+	@$(LANE) test-core test-checked
 
 lint: .venv/installed-test
 	$(VENV)/ruff check .
