@@ -79,7 +79,7 @@ test-core: .venv/installed-test
 # The property tests again, on a core in which an index out of bounds ends the process.
 test-checked: .venv/installed-test
 	GTPHD_CHECKED=1 $(VENV)/python setup.py --quiet build -b build/checked --build-lib build/checked/lib
-	PYTHONPATH=build/checked/lib .venv/bin/pytest test/filter test/test_tracker.py
+	PYTHONPATH=build/checked/lib .venv/bin/pytest test/filter test/road test/test_tracker.py
 
 test-ros: .venv/installed-test ros $(BUILD)/has-vision_msgs $(BUILD)/has-autoware_perception_msgs
 	$(WITH_ROS) python3 -m pytest test/ros test/demo

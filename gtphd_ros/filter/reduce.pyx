@@ -13,6 +13,12 @@ from gtphd_ros.filter.sym2 cimport (
 from gtphd_ros.filter.vectors cimport Index, Keyed, first_from, rank
 
 
+cdef struct Glimpse:
+    # What a first look needs of a component, packed so that many are passed over quickly.
+    double y
+    Index kin  # the same for all that may come together
+
+
 def absorb(Mixture mixture, double threshold, Index most):
     """Table I: the heaviest component takes the weight of those near it, within its kind.
 
@@ -74,7 +80,7 @@ cdef vector[Index] leaders(Mixture mixture, double threshold, bint within_track)
     """From the heaviest down, each free component claims the free ones of its kind near it."""
     cdef vector[Keyed] by_weight, by_x
     cdef vector[Index] leader
-    cdef vector[double] ys
+    cdef vector[Glimpse] glimpses
     cdef Index i, j, k
     for j in range(mixture.components.size()):
         by_weight.push_back(Keyed(-mixture.components[j].log_weight, j))
@@ -82,7 +88,8 @@ cdef vector[Index] leaders(Mixture mixture, double threshold, bint within_track)
     rank(by_weight)
     rank(by_x)
     for keyed in by_x:
-        ys.push_back(mixture.components[keyed.second].position.y)
+        c = &mixture.components[keyed.second]
+        glimpses.push_back(Glimpse(c.position.y, 2 * c.track * within_track + c.extended))
     leader.assign(by_x.size(), -1)
     for keyed in by_weight:
         j = keyed.second
@@ -94,17 +101,16 @@ cdef vector[Index] leaders(Mixture mixture, double threshold, bint within_track)
         vx, vy = Vec(c.P[VX][X], c.P[VX][Y]), Vec(c.P[VY][X], c.P[VY][Y])
         position = inverse(position_covariance(c))
         velocity = inverse(add(velocity_covariance(c), scale(project(vx, vy, position), -1)))
-        reach = sqrt(threshold * c.P[X][X])
+        reach, kin = sqrt(threshold * c.P[X][X]), 2 * c.track * within_track + c.extended
         for k in range(first_from(by_x, c.position.x - reach), by_x.size()):
             if by_x[k].first > c.position.x + reach:
                 break
             i = by_x[k].second
-            if leader[i] >= 0 or squared(ys[k] - c.position.y) > threshold * c.P[Y][Y]:
+            aside = squared(glimpses[k].y - c.position.y)
+            if (glimpses[k].kin != kin) | (aside > threshold * c.P[Y][Y]) | (leader[i] >= 0):
                 continue
             other = &mixture.components[i]
-            if other.extended != c.extended:
-                continue
-            if other.track != c.track if within_track else other.rank > c.rank:
+            if other.rank > c.rank and not within_track:
                 continue
             apart = minus(other.position, c.position)
             g = apply(position, apart)

@@ -85,16 +85,19 @@ class Rig:
         return look.take(near), distance[near]
 
     def _own_velocity(self, look: Look, distance: Floats, settings: Radar) -> Floats:
+        if look.doppler is None:
+            held = np.zeros(3) if settings.fixed else self.velocity
+            return held if look.velocity is None else look.velocity
         rays = look.points @ look.pose[:3, :3].T / (distance[:, None] + 1e-12)
         if look.velocity is not None:
             speed = math.hypot(*look.velocity)
-            if look.doppler is None or speed < 0.05:  # wheels that stand are never wrong
+            if speed < 0.05:  # wheels that stand are never wrong
                 return look.velocity
             sigma = _ODOMETRY_NOISE + 0.01 * speed
             return refit(rays, look.doppler, look.velocity, sigma, look.doppler_period)
         if settings.fixed:
             return np.zeros(3)
-        if look.doppler is None or not len(rays):
+        if not len(rays):
             return self.velocity
         return ego.from_look(look, rays, self.velocity)
 
