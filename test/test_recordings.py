@@ -1,5 +1,6 @@
 """Floors under the scores on real recordings, a little below those in docs/accuracy.md."""
 
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,8 @@ import pytest
 
 @pytest.fixture
 def accuracy(monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).resolve().parents[1] / "benchmarks")
+    benchmarks = Path(__file__).resolve().parents[1] / "benchmarks"
+    monkeypatch.setattr(sys, "path", [str(benchmarks), *sys.path])
     import accuracy
 
     return accuracy

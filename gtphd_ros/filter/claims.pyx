@@ -14,6 +14,7 @@ from gtphd_ros.filter.vectors cimport Index, Keyed
 
 # A return that cannot start a track is tried only within three sigmas of a component this heavy.
 cdef double CLOSE = 9, LIKELY = 0.05
+cdef double FAR_END = 16  # squared sigmas of its returns at which a body seen from behind ends
 cdef double CORNERS = 12  # squared sigmas of an outline: its box's corners are at 8, and some more
 cdef double DRAWN = 0.7  # share of the way, so that a lorry's returns are as near as a car's were
 cdef Index DENSE = 12  # returns on one body, from which a stray one among them does no harm
@@ -80,7 +81,8 @@ cdef void claim(Mixture mixture, Scan scan, vector[Claim]& claims, vector[bint]&
             continue
         prior = prior_of(c, scan, True)
         owns = c.reported or (c.exclusive and c.log_weight > log(0.5))
-        gate(&prior, cells, order, places, noisiest, scan.period, CLOSE, found)
+        reach = FAR_END if c.exclusive else CLOSE
+        gate(&prior, cells, order, places, noisiest, scan.period, reach, found)
         for near in found:
             wanted[near.cell] = True
             if c.solid:
