@@ -86,7 +86,7 @@ class Intake:
         limit = self.settings.max_range
         if not len(returns) or math.hypot(*returns.points[0].tolist()) <= limit:
             return False
-        nearest = np.linalg.norm(returns.points, axis=1).min()
+        nearest = float(np.linalg.norm(returns.points, axis=1).min())
         return self.settings.model == "real" and limit < nearest <= _MAP_COORDINATES
 
     def _check_doppler(self, returns: Returns) -> None:

@@ -201,7 +201,7 @@ class Inquiry:
         """Weigh returns that were found again where scenery would be."""
         guess, agree = witnesses.agree(self.encoding)
         agreed = agree.mean() >= _MOSTLY and not self._has_wrapped(witnesses, guess)
-        self._weigh(self._at_scenery, past[-1].t, witnesses, agreed)
+        self._weigh(self._at_scenery, past[-1].t, witnesses, bool(agreed))
         if agreed:
             self._fit(past, rows, witnesses, guess)
 
@@ -247,7 +247,7 @@ class Inquiry:
             flipped = held._replace(scale=-held.scale)
             if witnesses.agree(flipped)[1].mean() < _MOSTLY:
                 return self._at_movers.hold(now.t)
-        return self._weigh(self._at_movers, now.t, witnesses, agreed and not wrapped)
+        return self._weigh(self._at_movers, now.t, witnesses, bool(agreed and not wrapped))
 
     def _weigh(self, pace: Pace, t: float, witnesses: Witnesses, agreed: bool) -> None:
         (pace.relax if agreed else pace.hurry)(t)
