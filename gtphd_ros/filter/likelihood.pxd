@@ -10,7 +10,7 @@ from gtphd_ros.filter.mixture cimport (
 from gtphd_ros.filter.scan cimport Scan
 from gtphd_ros.filter.sym2 cimport (
     Sym, Vec, add, adjugate, apply, det, dot, inverse, isotropic, left, minus, outer, plus, project,
-    quadratic, root, sandwich, scale, square, squared, times, trace, trace_of_product,
+    root, sandwich, scale, square, squared, times, trace, trace_of_product,
 )
 
 

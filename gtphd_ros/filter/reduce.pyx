@@ -4,7 +4,7 @@ from libc.math cimport exp, log, sqrt
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.mixture cimport (
-    DOF_OFFSET, STATES, TURN, VX, VY, X, Y, Component, Mixture, Track, position_covariance,
+    DOF_OFFSET, STATES, TURN, VX, VY, X, Y, Mixture, Track, position_covariance,
     velocity_covariance,
 )
 from gtphd_ros.filter.sym2 cimport (

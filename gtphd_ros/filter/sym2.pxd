@@ -1,6 +1,6 @@
 # Closed forms for 2-vectors and symmetric 2 × 2 matrices.
 
-from libc.math cimport fabs, sqrt
+from libc.math cimport fabs, floor, sqrt
 
 
 cdef struct Vec:
@@ -15,6 +15,10 @@ cdef inline double squared(double x) nogil:
 
 cdef inline double clamp(double x, double low, double high) nogil:
     return min(max(x, low), high)
+
+cdef inline double centred(double x, double period) nogil:
+    """x brought nearest to zero by whole periods. A period of 0 leaves it."""
+    return x - period * floor(x / period + 0.5) if period else x
 
 
 cdef inline Vec plus(Vec u, Vec v) nogil:

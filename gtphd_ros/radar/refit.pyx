@@ -1,10 +1,9 @@
 """The radar's own velocity, from the range rates of the static world."""
 
-from libc.math cimport floor
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.sym2 cimport (
-    Vec, add, apply, dot, inverse, isotropic, minus, outer, scale, squared, times,
+    Vec, add, apply, centred, dot, inverse, isotropic, minus, outer, scale, squared, times,
 )
 from gtphd_ros.filter.vectors cimport Index, copy_out, doubles
 
@@ -32,7 +31,7 @@ def refit(rays, doppler, prior, double sigma, double period=0):
     while i < n:
         level, up = Vec(u[3 * i], u[3 * i + 1]), u[3 * i + 2]
         residual = d[i] + dot(level, Vec(velocity[0], velocity[1])) + up * velocity[2]
-        residual -= period * floor(residual / period + 0.5) if period else 0.0
+        residual = centred(residual, period)
         rows.push_back(Row(level, up, residual, 0))
         i += n // SAMPLE + 1
 

@@ -1,9 +1,9 @@
 # cython: auto_pickle=True
 """How finely a radar sees, learnt as it runs: its bearing noise, and its returns per target."""
 
-from libc.math cimport exp, fabs, floor, log2
+from libc.math cimport exp, fabs, floor
 
-from gtphd_ros.filter.sym2 cimport clamp, dot, left, minus, squared
+from gtphd_ros.filter.sym2 cimport clamp, dot, left, minus
 from gtphd_ros.filter.vectors cimport Index, Keyed, median, rank
 
 cdef enum:

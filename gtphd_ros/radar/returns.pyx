@@ -1,10 +1,10 @@
 """What each return means to the filter: its noise, the clutter there, and the trust it deserves."""
 
-from libc.math cimport M_PI, exp, exp2, fabs, hypot, log, sqrt
+from libc.math cimport M_PI, exp, exp2, fabs, log, sqrt
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.mixture cimport Mixture
-from gtphd_ros.filter.scan cimport Return, Scan
+from gtphd_ros.filter.scan cimport Scan
 from gtphd_ros.filter.sym2 cimport (
     add, clamp, dot, isotropic, left, norm, outer, plus, squared, times,
 )

@@ -18,7 +18,7 @@ from gtphd_ros.radar.refit import refit
 from gtphd_ros.radar.static_map import StaticMap
 from gtphd_ros.radar.sweep import Sweep
 
-_MAP_COORDINATES = 1000.0  # m; no radar has all its returns farther away than this
+MAP_COORDINATES = 1000.0  # m; no radar has all its returns farther away than this
 _FASTEST = 1000.0  # m/s
 _ODOMETRY_NOISE = 0.1  # m/s
 _FIRST_INTERVAL = 1.0  # s of births, since all that the first scan sees is new
@@ -67,7 +67,7 @@ class Rig:
             near &= np.abs(look.doppler) < _FASTEST
         if near.all():
             return look, distance
-        if distance.min() > max(_MAP_COORDINATES, settings.max_range):
+        if distance.min() > max(MAP_COORDINATES, settings.max_range):
             self.say_once(
                 "the returns are in map coordinates, so the radar's place is unknown and tracking "
                 "is on position alone: to use Doppler, give them in the radar's frame, with TF"
@@ -76,7 +76,7 @@ class Rig:
             pose[:3, 3] += pose[:3, :3] @ middle
             look = replace(look, points=look.points - middle, pose=pose, doppler=None)
             distance = np.linalg.norm(look.points, axis=1)
-            near = distance < _MAP_COORDINATES
+            near = distance < MAP_COORDINATES
         elif not near.any() and look.radar not in self._times:
             self.say_once(
                 f"the whole first scan lies beyond {settings.max_range:g} m and is ignored: "

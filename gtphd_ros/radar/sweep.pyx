@@ -1,7 +1,8 @@
 """One look by a radar, placed on the ground."""
 
-from libc.math cimport floor, sqrt
+from libc.math cimport sqrt
 
+from gtphd_ros.filter.sym2 cimport centred
 from gtphd_ros.filter.vectors cimport Index, doubles
 
 
@@ -35,5 +36,4 @@ cdef class Sweep:
                 ping.rcs, ping.confidence = rcs[i], confidence[i]
                 if self.has_doppler:
                     ping.speed = doppler[i] + dot(ping.ray, self.velocity) + own[2] * height / slant
-                if self.period:
-                    ping.speed -= self.period * floor(ping.speed / self.period + 0.5)
+                ping.speed = centred(ping.speed, self.period)

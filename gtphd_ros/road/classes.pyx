@@ -13,7 +13,7 @@ from gtphd_ros.filter.sym2 cimport (
 )
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.road.profile cimport count, fade
-from gtphd_ros.road.user cimport CAR, CLASSES, PEDESTRIAN, RoadUser, has_heading, user_of
+from gtphd_ros.road.user cimport CAR, CLASSES, PEDESTRIAN, RoadUser, has_heading, sighting, user_of
 
 assert sizeof(RoadUser) <= <int>NOTES * sizeof(double)
 
@@ -44,7 +44,6 @@ cdef Class[4] CATALOGUE = [
 
 cdef double MEMORY = 4  # s of sightings; long enough to see a body from more than one side
 cdef double PLENTY = 300  # returns after which older ones add nothing but delay
-cdef double LONGEST_SIGHTING = 0.1  # s that one scan counts for
 cdef double SETTLED = 0.3  # s of sightings at which a mean is half believed
 cdef double SLOWING = 60  # s in which a top speed is forgotten: a car is a car at the lights
 cdef double LIKELY = 0.02  # weight from which a component's returns are looked at one by one
@@ -56,7 +55,7 @@ def observe(Mixture mixture, Scan scan, Partitions partitions, double crowding):
     """Each component that the update gave a cell adds it to its means."""
     cdef vector[Index] rows
     cdef Index j
-    worth = min(scan.interval, LONGEST_SIGHTING)
+    worth = sighting(scan.interval)
     for j in range(mixture.components.size()):
         c = &mixture.components[j]
         if c.cell < 0:

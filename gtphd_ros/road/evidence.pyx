@@ -12,12 +12,11 @@ from gtphd_ros.filter.partitions cimport Partitions
 from gtphd_ros.filter.scan cimport Scan
 from gtphd_ros.filter.sym2 cimport adjugate, det, norm, quadratic, squared
 from gtphd_ros.filter.vectors cimport Index
-from gtphd_ros.road.user cimport four_wheeled, user_of
+from gtphd_ros.road.user cimport four_wheeled, sighting, user_of
 
 cdef double MEMORY = 2  # s; an echo comes and goes with the geometry, about that fast
 cdef double IMAGE_MEMORY = 0.5  # s, while it mirrors another; real ones pass through such places
 cdef double STANDING_MEMORY = 15  # s, while the returns are static: a car may wait at the lights
-cdef double LONGEST_SIGHTING = 0.1  # s that one scan counts for
 cdef double CROWD = 0.75  # n trusted returns count as n to this power, as echoes come in crowds
 cdef double AT_REST = 4  # returns that count, if they seem static: a wall has many more
 cdef double DRIVING = 2.5  # m/s, faster than people walk
@@ -43,7 +42,7 @@ def witness(Mixture mixture, Scan scan, Partitions partitions):
         if c.born < scan.t:  # A birth is no evidence: what it may echo is not yet tracked.
             memory = MEMORY if driving or (moving and w.fertile > 0) else STANDING_MEMORY
             memory = min(memory, IMAGE_MEMORY) if user.mirrored else memory
-            worth = min(scan.interval, LONGEST_SIGHTING)  # so a slow radar's clock runs slow
+            worth = sighting(scan.interval)  # so a slow radar's clock runs slow
             user.evidence *= exp((user.sighted - scan.t) * worth / scan.interval / memory)
             count = w.count if w.fertile >= 0.5 else min(w.count, AT_REST)
             trust = w.trust * count if moving and not user.mirrored else 0.0

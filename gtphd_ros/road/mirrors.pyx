@@ -1,6 +1,5 @@
 """Which tracks are another's reflection in a wall of the static map, in position and velocity."""
 
-from libc.math cimport fabs, sqrt
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.mixture cimport Component, Mixture, Track, extent, velocity_covariance

@@ -24,7 +24,7 @@ _OFF_ROAD = 0.2  # share of new vehicles that are not heading along the road
 
 
 class Road:
-    """For each scan call `expect`, `face`, `witness` and `judge`.
+    """For each scan call `expect`, `face`, `witness`, `revise` if the filter does, and `judge`.
 
     With no `vehicle.length` it knows no classes and no bodies, and targets are the paper's.
     """

@@ -3,7 +3,7 @@
 from libc.math cimport ceil, log, sqrt
 from libcpp.vector cimport vector
 
-from gtphd_ros.filter.mixture cimport DOF_OFFSET, X, Y, Component, Mixture, Track
+from gtphd_ros.filter.mixture cimport DOF_OFFSET, X, Y, Mixture, Track
 from gtphd_ros.filter.sym2 cimport Sym, Vec, add, isotropic, rotated, scale, squared, turned
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.road.profile cimport METRES, copy_into, fade, find_gap, stretch

@@ -1,6 +1,6 @@
 # Where along a body its latest returns lie. One body leaves no long stretch of that empty.
 
-from libc.math cimport floor, sqrt
+from libc.math cimport sqrt
 
 from gtphd_ros.filter.sym2 cimport squared
 

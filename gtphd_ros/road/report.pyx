@@ -1,10 +1,10 @@
 """The numbers that are reported of each track."""
 
-from libc.math cimport M_PI, atan2, exp, floor, hypot, sqrt
+from libc.math cimport M_PI, atan2, exp, hypot, sqrt
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.mixture cimport TURN, Mixture, centre, reported_extent, returns_per_scan
-from gtphd_ros.filter.sym2 cimport Sym, Vec, trace
+from gtphd_ros.filter.sym2 cimport Sym, Vec, centred, trace
 from gtphd_ros.filter.vectors cimport Index, copy_out, doubles
 from gtphd_ros.road.user cimport CLASSES, has_heading, user_of
 
@@ -65,7 +65,3 @@ cdef Outline outline(Sym X, Vec velocity) nogil:
     if gap > 0:  # a circle or a point has only a heading
         yaw = centred(yaw + centred(atan2(2 * X.xy, X.xx - X.yy) / 2 - yaw, M_PI), 2 * M_PI)
     return Outline(4 * sqrt(middle + gap), 4 * sqrt(max(middle - gap, 0.0)), yaw)
-
-
-cdef inline double centred(double angle, double period) nogil:
-    return angle - period * floor(angle / period + 0.5)

@@ -49,5 +49,9 @@ cdef inline double length_of(double variance) nogil:
     """A body's returns spread by 0.29 of its length if evenly, and 0.32 with half at one end."""
     return sqrt(max(variance, 0.0)) / 0.3
 
+cdef inline double sighting(double interval) nogil:
+    """The seconds that one scan counts for. A slow radar's is no surer than a 10 Hz one's."""
+    return min(interval, 0.1)
+
 cdef inline bint has_heading(const RoadUser* user) nogil:
     return user.heading.x or user.heading.y

@@ -10,13 +10,13 @@ import numpy as np
 from gtphd_ros.arrays import Floats
 from gtphd_ros.parameters import Config, Radar
 from gtphd_ros.radar.look import Look
+from gtphd_ros.radar.rig import MAP_COORDINATES
 from gtphd_ros.stream.cloud import Returns
 from gtphd_ros.stream.health import ERROR, Health
 from gtphd_ros.stream.step import SECOND, Scan
 from gtphd_ros.stream.vehicle import Placement
 
 _LASTING = 20  # scans in a row that turn a coincidence into a fault
-_MAP_COORDINATES = 1000.0  # m, past which the tracker takes returns as placed in a map
 _OUTSIDE = "outside the height band"
 _ALWAYS_FILLED = "vx, vy"  # nuScenes' radars, which round a still scene to zeros
 
@@ -87,7 +87,7 @@ class Intake:
         if not len(returns) or math.hypot(*returns.points[0].tolist()) <= limit:
             return False
         nearest = float(np.linalg.norm(returns.points, axis=1).min())
-        return self.settings.model == "real" and limit < nearest <= _MAP_COORDINATES
+        return self.settings.model == "real" and limit < nearest <= MAP_COORDINATES
 
     def _check_doppler(self, returns: Returns) -> None:
         field = returns.doppler_field

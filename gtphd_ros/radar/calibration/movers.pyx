@@ -3,10 +3,10 @@
 A tracker that is fed the wrong Doppler holds no track for long, so it cannot do this.
 """
 
-from libc.math cimport fabs, floor, sqrt
+from libc.math cimport fabs, sqrt
 from libcpp.vector cimport vector
 
-from gtphd_ros.filter.sym2 cimport Vec, dot, left, minus, norm, squared, times
+from gtphd_ros.filter.sym2 cimport Vec, centred, dot, left, minus, norm, squared, times
 from gtphd_ros.filter.vectors cimport Index, copy_out, doubles
 
 # Bounds on the cost: returns of a scan, movers of an earlier one, and movers that are followed.
@@ -54,7 +54,7 @@ def follow(looks, own, unturn, held, double noise):
     now = looks[len(looks) - 1]
     seeds = apart(movers_of(now, own, unturn, held, noise))
     for i in range(seeds.size()):
-        speed += fabs(folded(seeds[i].believed - seeds[i].scenery, period)) / seeds.size()
+        speed += fabs(centred(seeds[i].believed - seeds[i].scenery, period)) / seeds.size()
     if speed < BRISK and len(looks) > 6 and now.t - looks[len(looks) - 7].t < LONGEST:
         stride = 2
     if seeds.size() and len(looks) > SCANS:
@@ -89,7 +89,7 @@ cdef vector[Mover] movers_of(look, own, unturn, held, double noise) except *:
         it.range, it.field = sqrt(x * x + y * y + z * z) + 1e-9, field[i]
         it.scenery = -dot(it.place, velocity) / it.range
         it.believed = it.field / scale + over_ground * it.scenery
-        if fabs(folded(it.believed - it.scenery, period)) > least:
+        if fabs(centred(it.believed - it.scenery, period)) > least:
             movers.push_back(it)
         i += n // RETURNS + 1
     return movers
@@ -169,7 +169,7 @@ cdef double support(
     # In a column of cars, each can pass for the next. So what is also where its Doppler says that
     # it was, in every scan, is no witness against the encoding that is held. That is asked of
     # all movers, since the sample of a full road misses most cars.
-    off = fabs(folded(seed.believed - mean, period))
+    off = fabs(centred(seed.believed - mean, period))
     if off < 2.5 * sigma:
         return total
     for k in range(mates.size()):
@@ -211,9 +211,5 @@ cdef vector[Mate] mates_of(Mover* seed, vector[Mover]& movers, double age, doubl
 cdef Index count_near(vector[Mate]& mates, double rate, double tolerance, double period) nogil:
     cdef Index i, count = 0
     for i in range(mates.size()):
-        count += fabs(folded(mates[i].rate - rate, period)) < tolerance
+        count += fabs(centred(mates[i].rate - rate, period)) < tolerance
     return count
-
-
-cdef inline double folded(double rate, double period) nogil:
-    return rate - period * floor(rate / period + 0.5) if period else rate
