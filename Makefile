@@ -32,7 +32,6 @@ export PYTEST_DISABLE_PLUGIN_AUTOLOAD := 1
 .PHONY: lane-messages lane-ros lane-core
 
 demo: .venv/installed
-	@rm -rf out/demo && mkdir -p out/demo
 	$(VENV)/gtphd simulate street -o out/demo/street
 	@$(call play,out/demo/street,default,out/demo)
 

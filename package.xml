@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>gtphd_ros</name>
-  <version>0.1.0</version>
+  <version>0.3.0</version>
   <description>A radar tracker for point and extended targets, on the G-TPHD filter</description>
   <maintainer email="maintainers@users.noreply.gtphdros.example">Gtphdros maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -5,7 +5,6 @@ from __future__ import annotations
 import logging
 import multiprocessing
 import signal
-import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
@@ -15,6 +14,7 @@ from multiprocessing.process import BaseProcess
 from typing import Any, TypeVar
 
 from gtphd_ros.errors import InputError
+from gtphd_ros.signals import exit_on_signals
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -59,9 +59,7 @@ def _start_worker(function: Callable[[Any], Any]) -> tuple[Connection, BaseProce
 
 
 def _serve(function: Callable[[Any], Any], pipe: Connection) -> None:
-    # Unwinding, rather than dying at once, removes half-written outputs.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    with suppress(EOFError, ConnectionError):
+    with exit_on_signals(), suppress(EOFError, ConnectionError):
         while True:
             pipe.send(_attempt(function, pipe.recv()))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import logging
 import os
@@ -9,43 +10,50 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gtphd_ros.cli.console import count, explain, progress, release, say
+from gtphd_ros.cli.console import count, explain, progress, say
 from gtphd_ros.cli.job import Job, Summary, run_job
 from gtphd_ros.config import flatten
-from gtphd_ros.io.output import atomic
+from gtphd_ros.io.output import Output, atomic, check_outputs
+from gtphd_ros.io.output_kinds import RECEIPT
 from gtphd_ros.parallel import run_all
+from gtphd_ros.version import VERSION
 
 # In the output folder, this holds a receipt for each recording: what was made, and from what.
 _RECEIPTS = ".gtphd"
 _ENDINGS = (".zstd", ".active", ".mcap", ".db3", ".bag", ".csv", ".tsv", ".txt")
+_PACKAGE = Path(__file__).parents[1]
 
 
-def plan(inputs: Sequence[Path], folder: Path, model: Job) -> list[Job]:
-    """A job like `model` for each input.
+def plan(inputs: Sequence[Path], tracks: Output, model: Job) -> list[Job]:
+    """A job like `model` for each input, with its outputs in the folder that `tracks` names.
 
     One called drive gets drive.csv and, from --plot a.png, drive.a.png.
     """
     # Absolute, for workers that start in another folder.
     sources = list(dict.fromkeys(Path(os.path.normpath(path.absolute())) for path in inputs))
-    folder = folder.absolute()
+    folder = tracks.path.absolute()
     jobs = []
     for source, name in _names(sources, folder).items():
-        outputs = {kind: folder / f"{name}.{path.name}" for kind, path in model.outputs.items()}
-        outputs = {"tracks": folder / f"{name}.csv", **outputs}
+        outputs = {"tracks": tracks._replace(path=folder / f"{name}.csv")}
+        for role, output in model.outputs.items():
+            outputs[role] = output._replace(path=folder / f"{name}.{output.path.name}")
         jobs.append(replace(model, source=source, outputs=outputs))
     return jobs
 
 
 def run(jobs: Sequence[Job], processes: int, cluster: str | None) -> int:
     """Run the jobs that are not done, and return the exit code."""
+    code = _code_digest()
     waiting = [
-        job for job in jobs if _load(_receipt_path(job)) != _receipt(job, _files(job.source))
+        job for job in jobs if _load(_receipt_path(job)) != _receipt(job, _files(job.source), code)
     ]
+    check_outputs([output for job in waiting for output in job.outputs.values()])
     failed = 0
-    results = run_all(_work, waiting, processes, cluster if waiting else None)
+    results = run_all(partial(_work, code=code), waiting, processes, cluster if waiting else None)
     with closing(results), progress(results, len(waiting), "recording") as finished:
         for job, result in finished:
             if isinstance(result, Exception):
@@ -53,7 +61,7 @@ def run(jobs: Sequence[Job], processes: int, cluster: str | None) -> int:
                 cause = explain(result)
                 say(f"failed: {cause if str(job.source) in cause else f'{job.source}: {cause}'}")
                 continue
-            name = job.outputs["tracks"].name
+            name = job.outputs["tracks"].path.name
             for warning in result.warnings:
                 say(f"{name}: warning: {warning}")
             say(f"{name}: {'; '.join(result.lines)}")
@@ -64,30 +72,40 @@ def run(jobs: Sequence[Job], processes: int, cluster: str | None) -> int:
     return 1 if failed else 0
 
 
-def _work(job: Job) -> Summary:
+def _code_digest() -> str:
+    """Changes with any file of the package, so also between two builds of one version."""
+    digest = hashlib.sha256()
+    for file in sorted(_PACKAGE.rglob("*")):
+        if file.is_file() and file.parent.name != "__pycache__":
+            digest.update(file.read_bytes())
+    return digest.hexdigest()
+
+
+def _work(job: Job, code: str) -> Summary:
     # Warnings come back with the summary, where it is clear whose they are.
     logging.getLogger("gtphd_ros").setLevel(logging.ERROR)
     read = _files(job.source)  # before, as a recording may still be growing
     summary = run_job(job)
-    with atomic(_receipt_path(job)) as draft:
-        draft.write_text(json.dumps(_receipt(job, read), indent=1))
+    with atomic(Output(_receipt_path(job), RECEIPT)) as draft:
+        draft.write_text(json.dumps(_receipt(job, read, code), indent=1))
     return summary
 
 
 def _receipt_path(job: Job) -> Path:
-    tracks = job.outputs["tracks"]
+    tracks = job.outputs["tracks"].path
     return tracks.parent / _RECEIPTS / f"{tracks.stem}.json"
 
 
-def _receipt(job: Job, read: dict[str, list[int]]) -> dict[str, Any]:
+def _receipt(job: Job, read: dict[str, list[int]], code: str) -> dict[str, Any]:
     return {
         "input": str(job.source),
         "read": read,
-        "release": release(),
+        "release": VERSION,
+        "code": code,
         "config": json.loads(json.dumps(flatten(job.config))),
         "reading": json.loads(json.dumps(asdict(job.reading))),
         "classes": job.classes,
-        "wrote": {kind: _files(path) for kind, path in job.outputs.items()},
+        "wrote": {role: _files(output.path) for role, output in job.outputs.items()},
     }
 
 

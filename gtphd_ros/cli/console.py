@@ -6,7 +6,6 @@ import logging
 import sys
 from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext
-from functools import cache
 from typing import TypeVar
 
 from gtphd_ros.errors import InputError
@@ -41,17 +40,6 @@ def progress(
 def count(number: int, noun: str) -> str:
     """Such as "1 scan" or "1,200 scans"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-@cache
-def release() -> str:
-    """The version of the package."""
-    from importlib.metadata import PackageNotFoundError, version
-
-    try:
-        return version("gtphd_ros")
-    except PackageNotFoundError:
-        return "from source"
 
 
 def explain(error: BaseException) -> str:

@@ -10,8 +10,10 @@ import numpy as np
 
 from gtphd_ros.cli import console
 from gtphd_ros.cli.bounded import number
+from gtphd_ros.cli.options import add_force_argument
 from gtphd_ros.errors import InputError
-from gtphd_ros.io.output import atomic, check_outputs
+from gtphd_ros.io.output import Output, atomic, check_outputs
+from gtphd_ros.io.output_kinds import DETECTIONS, FIGURE
 from gtphd_ros.study.cube import Cube
 from gtphd_ros.study.fmcw import Waveform, detect
 
@@ -47,12 +49,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="probability of a false alarm in a cell (default: %(default)g)",
     )
     add("--plot", type=Path, metavar="FILE.png", help="draw the first frame's range-Doppler map")
+    add_force_argument(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    check_outputs([args.output, args.plot], [args.cube])
-    if args.plot and args.plot.suffix.lower() != ".png":
-        raise InputError(f"--plot writes a PNG: name it {args.plot.stem}.png")
+    table = Output(args.output, DETECTIONS, args.force)
+    plot = Output(args.plot, FIGURE, args.force) if args.plot else None
+    check_outputs([table, plot] if plot else [table], [args.cube])
     if args.spacing == 0:
         raise InputError("receivers 0 apart measure no angle: set --spacing, which is often 0.5")
     waveform = Waveform(**{name: getattr(args, name) for name in _WAVEFORM})
@@ -62,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
         log.warning("one receiver measures no angle: x is the range and y is 0")
     count = 0
     with (
-        atomic(args.output) as draft,
+        atomic(table) as draft,
         draft.open("w", encoding="utf-8") as file,
         console.progress(cube, len(cube), "frame") as frames,
     ):
@@ -74,13 +77,13 @@ def run(args: argparse.Namespace) -> int:
             count += len(t)
     if cube.unsigned_frames:
         log.info("the samples are signed 16-bit numbers stored unsigned, and were read as signed")
-    if args.plot:
-        _plot(cube, waveform, args.pfa, args.plot)
+    if plot:
+        _plot(cube, waveform, args.pfa, plot)
     log.info(f"wrote {console.count(count, 'detection')} to {args.output}")
     return 0
 
 
-def _plot(cube: Cube, waveform: Waveform, false_alarms: float, path: Path) -> None:
+def _plot(cube: Cube, waveform: Waveform, false_alarms: float, output: Output) -> None:
     from gtphd_ros.study.figures import draw_range_doppler, panels, save
 
     frame = next(iter(cube))
@@ -88,4 +91,4 @@ def _plot(cube: Cube, waveform: Waveform, false_alarms: float, path: Path) -> No
     figure, (axes,) = panels("First frame after MTI, with its detections")
     draw_range_doppler(axes, frame, waveform)
     axes.plot(np.hypot(*found.position.T), found.doppler, "ro", fillstyle="none", markersize=10)
-    save(figure, path)
+    save(figure, output)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING
 from gtphd_ros.cli.console import count, progress
 from gtphd_ros.config import with_values
 from gtphd_ros.errors import InputError
-from gtphd_ros.io.output import atomic, check_kind
+from gtphd_ros.io.full_disk import writing
+from gtphd_ros.io.output import Output, atomic
 from gtphd_ros.io.reading import Reading
 from gtphd_ros.io.source import open_source
 from gtphd_ros.io.tracks_csv import TrackWriter
@@ -20,8 +21,10 @@ from gtphd_ros.parameters import Config
 from gtphd_ros.stream.step import SECOND, Step
 
 if TYPE_CHECKING:
-    from gtphd_ros.io.bag_writer import BagWriter
+    from gtphd_ros.io.bag_source import BagSource
+    from gtphd_ros.io.tables.source import TableSource
     from gtphd_ros.stream.health import Health
+    from gtphd_ros.view.recording import Recording
 
 Listener = Callable[[Step], None]
 
@@ -33,7 +36,7 @@ class Job:
     source: Path
     config: Config
     reading: Reading
-    outputs: dict[str, Path]  # those asked for, of: tracks, smoothed, plot, report, bag
+    outputs: dict[str, Output]  # those asked for, of: tracks, smoothed, plot, report, bag
     classes: bool = False  # whether the tracks get their further columns
 
 
@@ -49,30 +52,28 @@ def run_job(job: Job, show_progress: bool = False) -> Summary:
     if "smoothed" in job.outputs and config.output.history_length < config.filter.window:
         config = with_values(config, {"output.history_length": config.filter.window})
     with ExitStack() as stack:
-        drafts = {}
-        for kind, path in job.outputs.items():
-            check_kind(path, folder=kind == "bag" and path.suffix != ".mcap")
-            drafts[kind] = stack.enter_context(atomic(path))
+        drafts = {role: stack.enter_context(atomic(out)) for role, out in job.outputs.items()}
         source = stack.enter_context(open_source(job.source, config, job.reading))
 
         from gtphd_ros.stream.pipeline import Pipeline  # slow, so after all that can be refused
 
         pipeline, tally = Pipeline(config), _Tally()
 
-        def warnings() -> list[str]:
-            return source.warnings + pipeline.health.warnings
-
         listeners: list[Listener] = [tally.add]
+
+        def listen(role: str, writer: AbstractContextManager[Listener]) -> None:
+            """The outputs are written side by side, so each answers for its own lack of room."""
+            stack.enter_context(writing(path := job.outputs[role].path))
+            listeners.append(writing(path)(stack.enter_context(writer)))
+
         if "tracks" in drafts:
-            listeners.append(stack.enter_context(_tracks(drafts["tracks"], job.classes)))
+            listen("tracks", _tracks(drafts["tracks"], job.classes))
         if "smoothed" in drafts:
-            listeners.append(stack.enter_context(_smoothed(drafts["smoothed"], config)))
-        if "plot" in drafts or "report" in drafts:
-            listeners.append(stack.enter_context(_views(job, drafts, warnings)))
-        if "bag" in drafts:
-            writer = stack.enter_context(_bag(drafts["bag"]))
-            source.on_record = writer.copy
-            listeners.append(writer.add)
+            listen("smoothed", _smoothed(drafts["smoothed"], config))
+        if "bag" in drafts:  # last, which makes it answer also for copying the input
+            listen("bag", _bag(drafts["bag"], source))
+        if recording := _recording(job):
+            listeners.append(recording.add)
         with progress(source.steps(pipeline), source.scans, "scan", show_progress) as steps:
             for step in steps:
                 for listener in listeners:
@@ -80,7 +81,10 @@ def run_job(job: Job, show_progress: bool = False) -> Summary:
         if not pipeline.health.scans:
             cause = (pipeline.health.warnings or source.warnings or ["see `gtphd inspect`"])[-1]
             raise InputError(f"{job.source} has no scan that can be tracked: {cause}")
-        return Summary(tally.lines(pipeline.health), warnings())
+        summary = Summary(tally.lines(pipeline.health), source.warnings + pipeline.health.warnings)
+        if recording:
+            _draw(recording, job, drafts, summary.warnings)
+        return summary
 
 
 @contextmanager
@@ -100,32 +104,37 @@ def _smoothed(path: Path, config: Config) -> Iterator[Listener]:
         writer.flush()
 
 
-@contextmanager
-def _views(
-    job: Job, drafts: dict[str, Path], warnings: Callable[[], list[str]]
-) -> Iterator[Listener]:
+def _recording(job: Job) -> Recording | None:
+    if not job.outputs.keys() & {"plot", "report"}:
+        return None
     from gtphd_ros.view.recording import Recording
 
-    recording, title = Recording(), job.source.absolute().name
-    yield recording.add
+    return Recording()
+
+
+def _draw(recording: Recording, job: Job, drafts: dict[str, Path], warnings: list[str]) -> None:
+    title = job.source.absolute().name
     if "plot" in drafts:
         from gtphd_ros.view.plot import write_plot
 
-        write_plot(recording, drafts["plot"], title)
+        with writing(job.outputs["plot"].path):
+            write_plot(recording, drafts["plot"], title)
     if "report" in drafts:
         from gtphd_ros.view.report import write_report
 
-        write_report(recording, drafts["report"], title, job.config, warnings())
+        with writing(job.outputs["report"].path):
+            write_report(recording, drafts["report"], title, job.config, warnings)
 
 
 @contextmanager
-def _bag(path: Path) -> Iterator[BagWriter]:
+def _bag(path: Path, source: BagSource | TableSource) -> Iterator[Listener]:
     """A bag folder, or only its storage file if that is what the name asks for."""
     from gtphd_ros.io.bag_writer import BagWriter
 
     folder = path.with_suffix("") if path.suffix == ".mcap" else path
     with BagWriter(folder) as writer:
-        yield writer
+        source.on_record = writer.copy
+        yield writer.add
     if folder != path:
         (folder / path.name).rename(path)
 

@@ -6,13 +6,15 @@ import argparse
 import importlib
 import logging
 import os
-import signal
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
 from gtphd_ros.cli import console
 from gtphd_ros.errors import InputError
+from gtphd_ros.io.full_disk import writing
+from gtphd_ros.signals import exit_on_signals
+from gtphd_ros.version import VERSION
 
 COMMANDS = {
     "track": "track the targets in bags, CSV files or folders of scans",
@@ -40,12 +42,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     level = logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
-    # Unwinding, rather than dying at once, removes half-written outputs.
-    on_terminate = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        return _run(list(sys.argv[1:] if argv is None else argv))
+        with exit_on_signals(), writing("the standard output"):
+            return _run(list(sys.argv[1:] if argv is None else argv))
     except BrokenPipeError:  # as in `gtphd inspect BAG | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (InputError, OSError) as error:
         console.say(f"gtphd: error: {console.explain(error)}")
@@ -53,9 +53,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     finally:
-        signal.signal(signal.SIGTERM, on_terminate)
+        _give_up_unwritten()
         logger.removeHandler(handler)
         logger.setLevel(level)
+
+
+def _give_up_unwritten() -> None:
+    """Python would try the standard output again as it exits, and print the failure."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _run(argv: list[str]) -> int:
@@ -68,7 +76,7 @@ def _run(argv: list[str]) -> int:
         return code
 
     parser = _Parser(prog="gtphd", description="Track point and extended targets in radar data.")
-    parser.add_argument("--version", action="version", version=f"gtphd {console.release()}")
+    parser.add_argument("--version", action="version", version=f"gtphd {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name, summary in COMMANDS.items():
         commands.add_parser(name, help=summary)

@@ -55,7 +55,7 @@ def add_input_arguments(parser: argparse.ArgumentParser, many: bool = False) -> 
         "--units": ("LIST", "units that the input does not state, as in azimuth=deg,t=us"),
         "--mount": (
             "[SENSOR=]X,Y,Z,YAW",
-            "a radar's place on the vehicle, as in left=3.4,0.8,0.5,90deg",
+            "a radar's place on the vehicle, as in left=3.4,0.8,0.5,90deg; may end in ,PITCH,ROLL",
         ),
     }
     for flag, (metavar, meaning) in repeated.items():
@@ -90,6 +90,13 @@ def reading_from(args: argparse.Namespace) -> Reading:
     from gtphd_ros.cli.reading import parse_reading  # loads NumPy
 
     return parse_reading(args.columns, args.units, args.rate, args.mount)
+
+
+def add_force_argument(parser: argparse.ArgumentParser) -> None:
+    """Add --force, which each `Output` takes."""
+    parser.add_argument(
+        "--force", action="store_true", help="replace files that are no earlier output of gtphd"
+    )
 
 
 def add_parallel_arguments(parser: argparse.ArgumentParser) -> None:

@@ -13,9 +13,10 @@ from typing import TypeVar
 import numpy as np
 
 from gtphd_ros.cli import console
-from gtphd_ros.cli.options import add_parallel_arguments, positive
+from gtphd_ros.cli.options import add_force_argument, add_parallel_arguments, positive
 from gtphd_ros.errors import InputError
-from gtphd_ros.io.output import atomic
+from gtphd_ros.io.output import Output, atomic, check_outputs
+from gtphd_ros.io.output_kinds import FIGURE, SCORES
 from gtphd_ros.parallel import run_all
 from gtphd_ros.study.experiments import NAMES
 
@@ -36,6 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="folder for NAME.json and the figures (default: out/paper)",
     )
+    add_force_argument(parser)
     add_parallel_arguments(parser)
 
 
@@ -45,14 +47,20 @@ def run(args: argparse.Namespace) -> int:
     if args.seed < 0:
         raise InputError(f"--seed takes a whole number from 0, not {args.seed}")
     experiment = importlib.import_module(f"gtphd_ros.study.experiments.{args.name}")
+    scores = Output(args.output / f"{args.name}.json", SCORES, args.force)
+    figures = [
+        Output(args.output / f"{args.name}-{name}.png", FIGURE, args.force)
+        for name in experiment.FIGURES
+    ]
+    check_outputs([scores, *figures])
     # Entered first, so that a folder that cannot be written fails before the long wait.
-    with atomic(args.output / f"{args.name}.json") as draft:
+    with atomic(scores) as draft:
         runs = _monte_carlo(experiment.run, args)
         summary = experiment.summarise(runs)
         draft.write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
     print(f"{args.name} with --runs {args.runs} --seed {args.seed}\n{experiment.report(summary)}")
-    for name, figure in experiment.figures(runs):
-        save(figure, args.output / f"{args.name}-{name}.png")
+    for figure, output in zip(experiment.figures(runs), figures, strict=True):
+        save(figure, output)
     log.info(f"wrote {args.name}.json and {args.name}-*.png to {args.output}")
     return 0
 

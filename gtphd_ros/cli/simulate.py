@@ -11,14 +11,15 @@ import numpy as np
 
 from gtphd_ros.arrays import Floats
 from gtphd_ros.cli.console import say
+from gtphd_ros.cli.options import add_force_argument
 from gtphd_ros.errors import InputError
-from gtphd_ros.io.output import atomic, check_outputs, is_stream
+from gtphd_ros.io import output_kinds as kinds
+from gtphd_ros.io.full_disk import writing
+from gtphd_ros.io.output import Output, atomic, check_outputs
 from gtphd_ros.sim.messages import scene_messages
 from gtphd_ros.sim.scene import TRUTH_COLUMNS, Scene
 from gtphd_ros.sim.scenes import SCENES
 from gtphd_ros.sim.world import Motion
-
-_BAG_START = 1_700_000_000  # s. To ROS, a stamp of zero means that there is none.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,22 +43,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a bag's folder or a CSV file; the truth goes beside it as NAME.truth.csv",
     )
     parser.add_argument("--seed", type=int, default=0, help="of the noise (default: 0)")
+    add_force_argument(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    output: Path = args.output
-    suffix = output.suffix.lower()
+    path: Path = args.output
     if args.seed < 0:
         raise InputError(f"--seed takes a whole number from 0, not {args.seed}")
-    if is_stream(output) or output.name in ("", "..") or suffix in (".bag", ".db3", ".mcap"):
-        raise InputError(f"cannot simulate into {output}: name a new folder for a bag, or FILE.csv")
-    truth = output.with_name(f"{output.stem if suffix == '.csv' else output.name}.truth.csv")
-    check_outputs([output, truth], [])
-    write = _write_csv if suffix == ".csv" else _write_bag
+    if path.name in ("", ".."):
+        raise InputError(f"cannot simulate into {path}: name a new folder for a bag, or FILE.csv")
+    is_table = path.suffix.lower() == ".csv"
+    output = Output(path, kinds.SIMULATED_TABLE if is_table else kinds.SIMULATED_BAG, args.force)
+    truth = Output(kinds.truth_beside(path), kinds.TRUTH, args.force)
+    check_outputs([output, truth])
+    write = _write_csv if is_table else _write_bag
     with atomic(truth) as truth_draft, atomic(output) as draft:
         rows = write(SCENES[args.scene](), args.seed, draft)
-        _save(truth_draft, ["t", *TRUTH_COLUMNS], rows)
-    say(f"wrote {output} and {truth}")
+        with writing(truth.path):
+            _save(truth_draft, ["t", *TRUTH_COLUMNS], rows)
+    say(f"wrote {path} and {truth.path}")
     return 0
 
 
@@ -65,10 +69,11 @@ def _write_bag(scene: Scene, seed: int, path: Path) -> Iterator[str]:
     """Writes the bag, and gives the truth's lines in `odom`."""
     from gtphd_ros.io.bag_writer import BagWriter
 
+    start = kinds.SIMULATION_START
     with BagWriter(path) as bag:
-        for ns, topic, message in scene_messages(scene, seed, bag.types, _BAG_START * 10**9):
+        for ns, topic, message in scene_messages(scene, seed, bag.types, start * 10**9):
             bag.write(topic, message, ns)
-    return _truth(scene, _BAG_START, lambda t: None)
+    return _truth(scene, start, lambda t: None)
 
 
 def _write_csv(scene: Scene, seed: int, path: Path) -> Iterator[str]:

@@ -11,13 +11,14 @@ from gtphd_ros.cli.console import say
 from gtphd_ros.cli.job import Job, run_job
 from gtphd_ros.config import config_path
 from gtphd_ros.errors import InputError
-from gtphd_ros.io.output import check_outputs
+from gtphd_ros.io import output_kinds as kinds
+from gtphd_ros.io.output import Output, check_clashes, check_outputs
 
 _EXTRAS = {
-    "smoothed": ("FILE", "each trajectory's final estimate, as CSV"),
-    "plot": ("FILE", "a picture (.png) or an animation (.gif)"),
-    "report": ("FILE", "a page to play and explore, which works offline (.html)"),
-    "bag": ("OUT", "an MCAP bag of the input, the trajectories, their markers and the static map"),
+    "smoothed": (kinds.TRACKS, "FILE", "each trajectory's final estimate, as CSV"),
+    "plot": (kinds.PLOT, "FILE", "a picture (.png) or an animation (.gif)"),
+    "report": (kinds.REPORT, "FILE", "a page to play and explore, which works offline (.html)"),
+    "bag": (kinds.BAG_FOLDER, "OUT", "an MCAP bag of the input, the tracks and the static map"),
 }
 
 
@@ -29,30 +30,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--classes", action="store_true", help="add each track's turn rate and class to that CSV"
     )
     options.add_input_arguments(parser, many=True)
-    for name, (metavar, meaning) in _EXTRAS.items():
+    for name, (_, metavar, meaning) in _EXTRAS.items():
         parser.add_argument(f"--{name}", type=Path, metavar=metavar, help=f"also write {meaning}")
+    options.add_force_argument(parser)
     options.add_parallel_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     config, reading = options.config_from(args), options.reading_from(args)
-    outputs = {name: getattr(args, name) for name in _EXTRAS if getattr(args, name)}
-    if args.plot:
-        from gtphd_ros.view.plot import check_plot_name
-
-        check_plot_name(args.plot)
+    outputs = {
+        name: Output(path, kind, args.force)
+        for name, (kind, _, _) in _EXTRAS.items()
+        if (path := getattr(args, name))
+    }
+    if args.bag and args.bag.suffix == ".mcap":
+        outputs["bag"] = outputs["bag"]._replace(kind=kinds.BAG_FILE)
+    tracks = Output(Path(args.output or ""), kinds.TRACKS, args.force)
     inputs = [*args.inputs, config_path(args.config)]
     job = Job(args.inputs[0], config, reading, outputs, args.classes)
     if _is_batch(args):
         from gtphd_ros.cli import batch
 
-        check_outputs([args.output], [path for path in args.inputs if path.is_dir()])
-        jobs = batch.plan(args.inputs, Path(args.output), job)
-        check_outputs([path for each in jobs for path in each.outputs.values()], inputs)
+        check_clashes([tracks.path], [path for path in args.inputs if path.is_dir()])
+        jobs = batch.plan(args.inputs, tracks, job)
+        check_clashes([output.path for each in jobs for output in each.outputs.values()], inputs)
         return batch.run(jobs, args.jobs, args.cluster)
 
     if args.output:
-        outputs = {"tracks": Path(args.output), **outputs}
+        outputs = {"tracks": tracks, **outputs}
     elif args.classes:
         raise InputError("--classes adds columns to the tracks: add -o tracks.csv")
     if not outputs:
@@ -61,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
     summary = run_job(replace(job, outputs=outputs), show_progress=True)
     for line in summary.lines:
         say(line)
-    say(f"wrote {', '.join(map(str, outputs.values()))}")
+    say(f"wrote {', '.join(str(output.path) for output in outputs.values())}")
     return 0
 
 

@@ -31,10 +31,12 @@ from gtphd_ros.errors import InputError
 from gtphd_ros.io import tracks_csv
 from gtphd_ros.io.bag import Bag
 from gtphd_ros.io.bag_source import BagSource
-from gtphd_ros.io.output import atomic, check_outputs
+from gtphd_ros.io.output import Output, atomic, check_outputs
+from gtphd_ros.io.output_kinds import PLOT, TRACKS
 from gtphd_ros.msg import TrajectoryArray
 from gtphd_ros.ros.inputs import LATCHED
 from gtphd_ros.ros.interfaces import message_class
+from gtphd_ros.signals import exit_on_signals
 from gtphd_ros.stream.step import SECOND
 from gtphd_ros.stream.transforms import stamp_of
 from gtphd_ros.view.plot import write_plot
@@ -48,7 +50,7 @@ _DRAIN = 1.7  # s past `transform_tolerance`, by when no scan waits for anything
 def replay(path: Path, configuration: str, folder: Path) -> Recording:
     """Write `folder`/tracks.csv and tracks.png."""
     config = load_config(configuration)
-    table, picture = folder / "tracks.csv", folder / "tracks.png"
+    table, picture = Output(folder / "tracks.csv", TRACKS), Output(folder / "tracks.png", PLOT)
     check_outputs([table, picture], [path])
     with Bag(path) as bag:
         source = BagSource(bag, config)
@@ -190,7 +192,8 @@ def main() -> int:
     os.environ[PROFILE_VARIABLE] = str(profile)
     logging.getLogger("gtphd_ros").addHandler(console.Handler())
     try:
-        recording = replay(args.bag.expanduser(), args.config, args.output)
+        with exit_on_signals():
+            recording = replay(args.bag.expanduser(), args.config, args.output)
     except (InputError, OSError) as error:
         console.say(f"replay: error: {console.explain(error)}")
         return 2

@@ -20,6 +20,7 @@ from rosbags.typesys.store import Typestore
 from gtphd_ros.errors import InputError
 from gtphd_ros.io.bag_files import find_files
 from gtphd_ros.io.cloud_reader import CloudReader
+from gtphd_ros.io.full_disk import writing_temporary
 from gtphd_ros.io.storage import mcap, ros1, sqlite
 from gtphd_ros.io.storage.base import (
     CUT_OFF,
@@ -154,7 +155,8 @@ class Bag:
         def report(fault: str) -> None:
             self.warn(f"{file} {fault}; using the messages that are whole")
 
-        readable = self._make_readable(file, report)
+        with writing_temporary():
+            readable = self._make_readable(file, report)
         start = _start(readable)
         for magic, reader in _READERS.items():
             if start.startswith(magic):

@@ -1,55 +1,58 @@
-"""Outputs that appear whole or not at all, and never replace an input."""
+"""Outputs that appear whole or not at all, and replace only an earlier one of their kind.
+
+A command makes an `Output` of each, has `check_outputs` refuse them before its work starts, and
+writes each inside `atomic`. A new kind of file takes one line in `output_kinds.py`.
+"""
 
 from __future__ import annotations
 
 import os
+import shutil
+import sys
 import tempfile
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from gtphd_ros.errors import InputError
+from gtphd_ros.io.full_disk import writing, writing_temporary
+from gtphd_ros.io.output_kinds import Kind
+
+# Endings by which a name promises a format.
+_FORMATS = {
+    *(".csv", ".json", ".jsonl", ".geojson", ".yaml", ".yml", ".xml", ".html", ".htm", ".pdf"),
+    *(".xls", ".xlsx", ".ods", ".parquet", ".feather", ".npy", ".npz", ".mat", ".h5", ".pkl"),
+    *(".png", ".gif", ".jpg", ".jpeg", ".svg", ".mp4", ".pcd", ".mcap", ".bag", ".db3"),
+    *(".gz", ".bz2", ".xz", ".zst", ".zip"),
+}
+_OF_A_BAG = (".mcap", ".db3", ".bag", ".zstd", ".db3-wal", ".db3-shm")
 
 
-@contextmanager
-def atomic(path: Path | str) -> Iterator[Path]:
-    """Yield a path at which to create a file or folder, which becomes `path` if all goes well.
+class Output(NamedTuple):
+    """A file or folder to write."""
 
-    It has the same name as `path`, for writers that go by the suffix.
-    """
-    path = Path(path)
-    if is_stream(path):
-        yield path
-        return
-    target = _real(path)
-    _check_replaceable(path)
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        scratch = tempfile.TemporaryDirectory(prefix=".gtphd-", dir=target.parent)
-    except OSError as error:
-        cause = "a file is in the way" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(f"cannot write {path}: {cause}; choose another place") from None
-    with scratch:
-        draft = Path(scratch.name, path.name or target.name)
-        yield draft
-        _flush(draft)
-        check_kind(path, folder=draft.is_dir())
-        if target.is_dir():
-            target.rename(draft.with_name(draft.name + "~"))
-        draft.replace(target)
+    path: Path
+    kind: Kind
+    force: bool | None = None  # whether --force was given; None where there is no such flag
 
 
-def check_outputs(outputs: Iterable[Path | str | None], inputs: Iterable[Path | str]) -> None:
-    """Refuse outputs that would replace an input, a part of one, or each other.
+def check_outputs(outputs: Collection[Output], inputs: Iterable[Path] = ()) -> None:
+    """Refuse outputs that are misnamed, or that would replace what they must not."""
+    check_clashes([output.path for output in outputs], inputs)
+    for output in outputs:
+        _check_replaceable(output)
 
-    None stands for an output that was not asked for.
-    """
-    kept = {_identity(part): source for source in inputs for part in _parts(Path(source))}
+
+def check_clashes(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
+    """Refuse paths that would replace an input, a part of one, or each other."""
+    kept = {_identity(part): source for source in inputs for part in _parts(source)}
     written: dict[Path, Path] = {}
-    for output in (Path(output) for output in outputs if output is not None):
-        if is_stream(output):
+    for output in outputs:
+        if _is_device(output):
             continue
-        for part in [output, *output.iterdir()] if output.is_dir() else [output]:
+        target = _followed(output)
+        for part in [target, *target.iterdir()] if target.is_dir() else [target]:
             if part.exists() and (source := kept.get(_identity(part))) is not None:
                 raise InputError(f"{output} would replace the input {source}: choose another name")
         if _real(output) in written:
@@ -60,15 +63,114 @@ def check_outputs(outputs: Iterable[Path | str | None], inputs: Iterable[Path | 
             raise InputError(f"{output} lies inside the output {outer}: put it elsewhere")
 
 
-def is_stream(path: Path) -> bool:
-    """Whether `path` is a device or pipe, such as /dev/stdout, to be written but never replaced."""
-    if not path.exists() or path.is_dir():
-        return False
-    return not path.is_file() or str(path.parent) in ("/dev", "/dev/fd")
+def atomic(output: Output) -> AbstractContextManager[Path]:
+    """Gives a path at which to create a file or folder, which becomes `output` if all goes well.
+
+    It has the same name, for writers that go by the suffix.
+    """
+    if _is_device(_followed(output.path)):
+        return _direct(output.path)
+    if (descriptor := _descriptor(output.path)) is not None:
+        return _appended(output.path, descriptor)
+    return _renamed(output)
+
+
+@contextmanager
+def _direct(path: Path) -> Iterator[Path]:
+    with writing(path):
+        yield path
+
+
+@contextmanager
+def _appended(path: Path, descriptor: int) -> Iterator[Path]:
+    """Through the descriptor itself, as opening its file again would lose the shell's place."""
+    with tempfile.TemporaryDirectory(prefix="gtphd-") as scratch:
+        with writing_temporary():
+            yield (draft := Path(scratch, path.name))
+        sys.stdout.flush()
+        with writing(path), draft.open("rb") as source, open(descriptor, "wb", closefd=False) as to:
+            shutil.copyfileobj(source, to)
+
+
+@contextmanager
+def _renamed(output: Output) -> Iterator[Path]:
+    path, target = output.path, _real(output.path)
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        scratch = tempfile.TemporaryDirectory(prefix=".gtphd-", dir=target.parent)
+    except OSError as error:
+        cause = "a file is in the way" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"cannot write {path}: {cause}; choose another place") from None
+    with scratch, writing(path):
+        draft = Path(scratch.name, path.name or target.name)
+        yield draft
+        _flush(draft)
+        _check_replaceable(output)  # again, as the work may have taken hours
+        if target.is_dir():
+            target.rename(draft.with_name(draft.name + "~"))
+        draft.replace(target)
+
+
+def _check_name(path: Path, kind: Kind) -> None:
+    ending, target = path.suffix.lower(), _followed(path)
+    if target.exists() and target.is_dir() != kind.folder:
+        other = "folder" if target.is_dir() else "file"
+        raise InputError(f"cannot write {path}: a {other} has that name; choose another")
+    if (ending if ending in _FORMATS else "") not in kind.endings:
+        endings = [*filter(None, kind.endings[:2])]
+        cure = f"end the name in {' or '.join(endings)}, as in {path.stem}{endings[0]}"
+        cure += ", or give it no ending for a bag's folder" * kind.folder
+        raise InputError(f"cannot write {kind.noun} as {path}: {cure}")
+
+
+def _check_replaceable(output: Output) -> None:
+    path, kind, force = output
+    _check_name(path, kind)
+    target = _followed(path)
+    if not target.exists() or _is_device(target) or _descriptor(path) is not None:
+        return
+    if kind.folder and not all(map(_is_of_a_bag, target.iterdir())):
+        raise InputError(f"cannot write {path}: it is a folder with other files; choose a new name")
+    if not (force or _is_empty_or_ours(target, kind)):
+        cure = "move it away" if force is None else "choose another name, or add --force"
+        raise InputError(f"will not replace {path}, which is not {kind.noun} of gtphd's: {cure}")
+
+
+def _is_of_a_bag(file: Path) -> bool:
+    return file.is_file() and (file.name == "metadata.yaml" or file.suffix in _OF_A_BAG)
+
+
+def _is_empty_or_ours(path: Path, kind: Kind) -> bool:
+    if not kind.folder:
+        return not path.stat().st_size or kind.matches(path)
+    files = list(path.iterdir())
+    storage = [file for file in files if file.name != "metadata.yaml"]
+    return not files or (len(storage) == 1 and kind.matches(storage[0]))
+
+
+def _is_device(path: Path) -> bool:
+    """Or a pipe, which is likewise written as it comes, and never replaced."""
+    return path.exists() and not (path.is_file() or path.is_dir() or path.is_socket())
+
+
+def _descriptor(path: Path) -> int | None:
+    """The open file that `path` stands for: 1 for /dev/stdout, /dev/fd/1 or a link to either."""
+    if not path.exists():  # which also rules out a loop of links
+        return None
+    while _real(path.parent) != _real(Path("/dev/fd")):
+        if not path.is_symlink():
+            return None
+        path = path.parent / path.readlink()
+    return int(path.name)
 
 
 def _real(path: Path) -> Path:
     return Path(os.path.realpath(path))
+
+
+def _followed(path: Path) -> Path:
+    """Where writing leads. There is no absent/../day.csv, and yet it would replace day.csv."""
+    return path if path.exists() else _real(path)
 
 
 def _parts(path: Path) -> list[Path]:
@@ -83,20 +185,6 @@ def _parts(path: Path) -> list[Path]:
 def _identity(path: Path) -> object:
     """Equal for two names of one file: links, or other letter case where that is ignored."""
     return (path.stat().st_dev, path.stat().st_ino) if path.exists() else _real(path)
-
-
-def check_kind(path: Path, folder: bool) -> None:
-    """Refuse to put a file where a folder is, or a folder where a file is."""
-    if path.exists() and path.is_dir() != folder:
-        kind = "file" if folder else "folder"
-        raise InputError(f"cannot write {path}: a {kind} has that name; choose another")
-
-
-def _check_replaceable(path: Path) -> None:
-    """A folder is replaced only if it holds just what a bag written under that name holds."""
-    ours = {"metadata.yaml", f"{path.name}.mcap"}
-    if path.is_dir() and any(part.name not in ours for part in path.iterdir()):
-        raise InputError(f"cannot write {path}: it is a folder with other files; choose a new name")
 
 
 def _flush(path: Path) -> None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from gtphd_ros.config import load_config
 from gtphd_ros.errors import InputError
 from gtphd_ros.io.bag_files import is_bag
+from gtphd_ros.io.full_disk import writing_temporary
 from gtphd_ros.io.reading import Reading
 from gtphd_ros.parameters import Config
 from gtphd_ros.stream.step import Step
@@ -50,5 +51,5 @@ def open_source(
         from gtphd_ros.io.tables.source import TableSource
         from gtphd_ros.io.tables.spool import Spool
 
-        with closing(Spool()) as spool:
+        with writing_temporary(), closing(Spool()) as spool:
             yield TableSource(path, config, reading or Reading(), spool)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gtphd_ros.arrays import Floats
-from gtphd_ros.io.output import atomic
+from gtphd_ros.io.output import Output, atomic
 from gtphd_ros.study.fmcw import Samples, Waveform, range_bins, range_doppler, summed_power
 from gtphd_ros.study.metric import Paths
 
@@ -33,9 +32,9 @@ def panels(title: str, rows: int = 1, columns: int = 1) -> tuple[Figure, list[Ax
     return figure, list(figure.subplots(rows, columns, squeeze=False).ravel())
 
 
-def save(figure: Figure, path: Path) -> None:
-    with atomic(path) as draft:
-        figure.savefig(draft, dpi=130)
+def save(figure: Figure, output: Output) -> None:
+    with atomic(output) as draft:
+        figure.savefig(draft, dpi=130)  # by which `output_kinds.FIGURE` knows it
 
 
 def draw_curves(axes: Axes, t: Floats, curves: Mapping[str, Floats], label: str) -> None:

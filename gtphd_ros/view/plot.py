@@ -11,7 +11,6 @@ from matplotlib.path import Path as Outline
 
 from gtphd_ros.arrays import Floats
 from gtphd_ros.colours import colour
-from gtphd_ros.errors import InputError
 from gtphd_ros.view.animation import write_animation
 from gtphd_ros.view.figure import MOVING, MUTED, STATIC, TEXT, blank_figure, write_text
 from gtphd_ros.view.recording import Recording
@@ -25,15 +24,8 @@ _WIDTH, _TALL = 12.7, 8.6
 Rect = tuple[float, float, float, float]  # left, bottom, width, height
 
 
-def check_plot_name(path: Path) -> None:
-    """Refuses a name that `write_plot` would, before a long run is spent on it."""
-    if path.suffix.lower() not in (".png", ".gif"):
-        raise InputError(f"cannot plot to '{path}': end the name in .png, or .gif to animate")
-
-
 def write_plot(recording: Recording, path: Path, title: str = "") -> None:
-    """Writes a PNG picture or a GIF animation, by the ending of `path`."""
-    check_plot_name(path)
+    """Writes a GIF animation if `path` ends so, and otherwise a PNG picture."""
     if path.suffix.lower() == ".gif":
         write_animation(recording, path, title)
     else:

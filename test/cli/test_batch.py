@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 
+from gtphd_ros.cli import batch
 from support.bags import cars, write_bag
 from support.command import gtphd
 from support.work import local_cluster
@@ -62,6 +63,26 @@ def test_a_rerun_does_only_what_has_changed(track):
     assert tracked("-p filter.window:=2") == 2
     assert tracked("-p filter.window:=2 --smoothed final.csv") == 2
     assert sorted(outputs()) == ["drive.csv", "drive.final.csv", "yard.csv", "yard.final.csv"]
+
+
+def test_a_rerun_after_an_upgrade_skips_nothing(track, monkeypatch, tmp_path):
+    (core := tmp_path / "package" / "filter" / "update.so").parent.mkdir(parents=True)
+    core.write_text("one build")
+    monkeypatch.setattr(batch, "_PACKAGE", tmp_path / "package")
+    redone, skipped = (f"{n} tracked, {1 - n} skipped as done, 0 failed" for n in (1, 0))
+    assert [track("yard")[1], track("yard")[1]] == [redone, skipped]
+    monkeypatch.setattr(batch, "VERSION", "99.0.0")
+    assert [track("yard")[1], track("yard")[1]] == [redone, skipped]
+    core.write_text("another build of that version")
+    assert [track("yard")[1], track("yard")[1]] == [redone, skipped]
+
+
+def test_a_file_of_the_users_stops_the_batch_before_it_starts(track):
+    Path("out").mkdir()
+    Path("out/yard.csv").write_text("mine")
+    assert track("monday/drive yard")[0] == 2 and outputs() == {"yard.csv": "mine"}
+    assert track("monday/drive yard --force --jobs 2")[0] == 0
+    assert outputs()["yard.csv"].startswith("t,id,")
 
 
 def test_a_later_namesake_does_not_take_an_earlier_output(track):

@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import pytest
 
 from gtphd_ros.cli.main import COMMANDS, main
@@ -9,6 +12,13 @@ def test_every_command_has_help(command, capsys):
         main([command, "--help"])
     assert stop.value.code == 0
     assert f"usage: gtphd {command}" in capsys.readouterr().out
+
+
+def test_ros_is_told_the_same_version(capsys):
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    manifest = (Path(__file__).parents[2] / "package.xml").read_text("utf-8")
+    assert capsys.readouterr().out == f"gtphd {re.search('<version>(.*)<', manifest)[1]}\n"
 
 
 @pytest.mark.parametrize("arguments", ["trak", "track", "track a --jobs 0", "inspect a --jsn"])

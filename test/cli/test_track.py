@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -152,11 +153,12 @@ def test_a_terminal_gets_a_progress_bar_and_a_csv_file_loads_no_other_library():
     os.close(theirs)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_an_interrupt_is_quiet_and_leaves_no_output(number):
     os.mkfifo("held.csv")  # Opening a pipe that nobody reads holds the command midway.
     command = [*COMMAND, "track", "cars.csv", "-o", "out/tracks.csv", "--smoothed", "held.csv"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    heed = partial(signal.signal, signal.SIGHUP, signal.SIG_DFL)  # even if the tests run in nohup
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=heed) as process:
         while process.poll() is None and not any(Path().glob("out/*/tracks.csv")):
             time.sleep(0.05)
         process.send_signal(number)

@@ -7,6 +7,7 @@ The files in 0.1.0/ stay as they are. That release wrote all but the program: th
 
 import json
 import runpy
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -62,6 +63,13 @@ def test_a_recording_gives_its_bus_in_the_same_columns(tmp_path, recording, flag
     assert tracks.dtype.names[: len(columns)] == columns.names
     last = tracks[tracks["t"] == tracks["t"][-1]]
     assert np.hypot(last["x"] - bus[0], last["y"] - bus[1]).min() < 6  # half of its length
+
+
+def test_its_outputs_are_replaced_without_force(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(OLD, tmp_path / "old"))
+    assert gtphd("track", "detections.csv", "-o", "tracks.csv", "--bag", "bag") == 0
+    Path("truth.csv").rename("detections.truth.csv")
+    assert gtphd("simulate", "echo", "-o", "detections.csv") == 0
 
 
 def test_the_tracks_file_scores_as_it_did(capsys):

@@ -6,7 +6,6 @@ import pytest
 from PIL import Image
 
 from gtphd_ros.colours import colour
-from gtphd_ros.errors import InputError
 from gtphd_ros.view import animation
 from gtphd_ros.view.plot import draw_plot, write_plot
 from gtphd_ros.view.recording import Recording
@@ -80,11 +79,6 @@ def test_a_long_animation_is_sped_up_and_follows_the_vehicle(tmp_path, monkeypat
         assert gif.n_frames == 8
         gif.seek(7)
         assert np.median(pixels_of(gif, colour(1))[:, 0]) == pytest.approx(0.65 * gif.width, abs=40)
-
-
-def test_another_format_is_refused(tmp_path):
-    with pytest.raises(InputError, match=r"end the name in \.png"):
-        write_plot(drive(), tmp_path / "a.jpg")
 
 
 def test_pyplot_stays_out_of_it():

@@ -3,7 +3,7 @@
 - `run(rng)` makes one Monte Carlo run;
 - `summarise(runs)` gives what is written as JSON;
 - `report(summary)` sets that beside the paper's figures;
-- `figures(runs)` yields each figure with its name.
+- `figures(runs)` yields a figure for each name in `FIGURES`.
 """
 
 NAMES = ("scenario1", "detection", "scenario2", "fmcw")

@@ -64,7 +64,10 @@ def report(summary: dict[str, Any]) -> str:
     return f"RMS T-GOSPA in metres\n\n{table(header, rows)}"
 
 
-def figures(runs: Sequence[Run]) -> Iterator[tuple[str, Figure]]:
+FIGURES = ("error",)
+
+
+def figures(runs: Sequence[Run]) -> Iterator[Figure]:
     summary = summarise(runs)
     figure, axes = panels(f"Scenario I with fewer detections, {len(runs)} runs", 1, len(_PAPER))
     for panel, (model, printed) in zip(axes, _PAPER.items(), strict=True):
@@ -79,4 +82,4 @@ def figures(runs: Sequence[Run]) -> Iterator[tuple[str, Figure]]:
         panel.set_ylim(0, top)
     axes[0].set_ylabel("RMS T-GOSPA (m)")
     axes[0].legend()
-    yield "error", figure
+    yield figure

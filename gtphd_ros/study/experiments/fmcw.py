@@ -107,20 +107,23 @@ def report(summary: dict[str, Any]) -> str:
     return f"{heading}\n\n{table(header, rows)}"
 
 
-def figures(runs: Sequence[Run]) -> Iterator[tuple[str, Figure]]:
+FIGURES = ("range-doppler", "cfar", "tracks")
+
+
+def figures(runs: Sequence[Run]) -> Iterator[Figure]:
     first = runs[0]
     figure, axes = panels("Simulated FMCW: range-Doppler maps of one receiver, after MTI", 2, 2)
     for number, (_, frame) in enumerate(frames(np.random.default_rng(first.seed)), 1):
         if number in _SHOWN:
             draw_range_doppler(axes[_SHOWN.index(number)], frame[:1], WAVEFORM)
             axes[_SHOWN.index(number)].set_title(f"frame {number}")
-    yield "range-doppler", figure
+    yield figure
 
     position, doppler, _ = map(np.concatenate, zip(*first.detections, strict=True))
     figure, (panel,) = panels(f"Simulated FMCW: CFAR peaks of all {FRAMES} frames")
     panel.plot(np.hypot(*position.T), doppler, "k.", markersize=3)
     panel.set(xlabel="range (m)", ylabel="range rate (m/s)")
-    yield "cfar", figure
+    yield figure
 
     figure, axes = panels("Simulated FMCW: tracks, with extents every 2 s", 1, len(_FILTERS))
     for panel, name in zip(axes, _FILTERS, strict=True):
@@ -128,4 +131,4 @@ def figures(runs: Sequence[Run]) -> Iterator[tuple[str, Figure]]:
         # False alarms lie far out, and must not set the view.
         panel.plot(*position[np.hypot(*position.T) < 30].T, ".", ms=2, color="0.7", zorder=0)
         panel.set_title(name)
-    yield "tracks", figure
+    yield figure

@@ -45,21 +45,24 @@ def report(summary: dict[str, Any]) -> str:
     return f"{heading}\n\n{table(['filter', *columns, 'error of total'], rows)}"
 
 
-def figures(runs: Sequence[dict[str, Outcome]]) -> Iterator[tuple[str, Figure]]:
-    yield "trajectories", _scene_figure(runs[0]["gtphd-l5"])
-    yield "count", _count_figure(runs)
+FIGURES = ("trajectories", "count", "error", "parts")
+
+
+def figures(runs: Sequence[dict[str, Outcome]]) -> Iterator[Figure]:
+    yield _scene_figure(runs[0]["gtphd-l5"])
+    yield _count_figure(runs)
 
     parts = {name: np.mean([run[name].parts for run in runs], axis=0) for name in FILTERS}
     figure, (panel,) = panels(f"Scenario I: error over {len(runs)} runs")
     totals = {name: np.sqrt(squares.sum(axis=1)) for name, squares in parts.items()}
     draw_curves(panel, TIMES, totals, "RMS T-GOSPA (m)")
-    yield "error", figure
+    yield figure
 
     figure, axes = panels(f"Scenario I: parts of the error over {len(runs)} runs", 2, 2)
     for i, part in enumerate(Parts._fields):
         curves = {name: np.sqrt(squares[:, i]) for name, squares in parts.items()}
         draw_curves(axes[i], TIMES, curves, f"{part} (m)")
-    yield "parts", figure
+    yield figure
 
 
 def _scene_figure(outcome: Outcome) -> Figure:

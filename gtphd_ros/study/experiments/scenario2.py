@@ -65,7 +65,10 @@ def report(summary: dict[str, Any]) -> str:
     return f"{heading}\n\n{table([*header, 'found', 'right kind'], rows)}"
 
 
-def figures(runs: Sequence[Run]) -> Iterator[tuple[str, Figure]]:
+FIGURES = ("trajectories", "extended-only", "noise", "error")
+
+
+def figures(runs: Sequence[Run]) -> Iterator[Figure]:
     low = _NOISES[0]
     first = runs[0][low]["gtphd-l5"]
     figure, axes = panels("Scenario II: gtphd-l5, first run", 2, 2)
@@ -73,17 +76,17 @@ def figures(runs: Sequence[Run]) -> Iterator[tuple[str, Figure]]:
     axes[0].set_title("truth, every 5 s")
     for panel, second in zip(axes[1:], (30, 50, 75), strict=True):
         _draw(panel, first, second, f"{second} s")
-    yield "trajectories", figure
+    yield figure
 
     figure, axes = panels("Scenario II: e-tphd, first run", 1, 2)
     for panel, second in zip(axes, (30, 42), strict=True):
         _draw(panel, runs[0][low]["e-tphd"], second, f"{second} s")
-    yield "extended-only", figure
+    yield figure
 
     figure, axes = panels("Scenario II: gtphd-l5 at 75 s with more motion noise, first run", 1, 2)
     for panel, noise in zip(axes, _NOISES[1:], strict=True):
         _draw(panel, runs[0][noise]["gtphd-l5"], 75, f"{noise} m/s²")
-    yield "noise", figure
+    yield figure
 
     figure, (panel,) = panels(f"Scenario II: error over {len(runs)} runs at {low} m/s²")
     curves = {
@@ -91,7 +94,7 @@ def figures(runs: Sequence[Run]) -> Iterator[tuple[str, Figure]]:
         for name in _FILTERS
     }
     draw_curves(panel, TIMES, curves, "RMS T-GOSPA (m)")
-    yield "error", figure
+    yield figure
 
 
 def _draw(panel: Axes, outcome: Outcome, second: int, title: str) -> None:
