@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 import yaml
 
 from gtphd_ros.errors import InputError
-from gtphd_ros.io.tables.folder import scan_files
+from gtphd_ros.io.tables.folder import scan_files, why_no_scans
 
 _STORAGE_NAME = re.compile(r"(.*?)(?:_(\d+))?\.(?:mcap|db3|bag)(?:\.zstd|\.active)?", re.I | re.S)
 # Since Lyrical, a split file is named by its number, the bag, and the local time when it began.
@@ -20,9 +20,7 @@ _MAGICS = (b"\x89MCAP", b"SQLite format 3\x00", b"#ROSBAG V", b"\x28\xb5\x2f\xfd
 def is_bag(path: Path) -> bool:
     """Whether `path` is meant as a bag rather than as a table, or a folder of them."""
     if path.is_dir():
-        return (
-            bool(_storage_files(path)) or (path / "metadata.yaml").exists() or not scan_files(path)
-        )
+        return bool(_storage_files(path)) or not scan_files(path)
     if path.name == "metadata.yaml" or _STORAGE_NAME.fullmatch(path.name):
         return True
     if not path.is_file():
@@ -40,10 +38,7 @@ def find_files(path: Path, warn: Callable[[str], None]) -> tuple[list[Path], dic
         return [path], {}
     present = _storage_files(path)
     if not present:
-        raise InputError(
-            f"{path} holds no .mcap, .db3 or .bag file, and no numbered file for each scan: "
-            f"give one recording, or {path}/* for a folder of them"
-        )
+        raise InputError(f"{path} {why_no_scans(path)}")
     names, topics = _read_metadata(path / "metadata.yaml", warn)
     listed = [present[name] for name in names if name in present]
     if not listed:

@@ -24,6 +24,13 @@ class Missing(InputError):
         self.found = found
 
 
+class Unnamed(InputError):
+    """The header does not tell the columns. A command that has --columns may offer it."""
+
+    def with_flag(self) -> str:
+        return f"{self}, or name the columns with --columns"
+
+
 class Column(NamedTuple):
     place: int
     name: str  # as the file spells it
@@ -86,7 +93,7 @@ def single(columns: list[Column]) -> Column:
     """One of `columns`, which hold the same quantity, unless two have the same unit too."""
     first, *others = sorted(columns, key=lambda column: bool(column.unit))
     if any(spelling(other.unit) == spelling(first.unit) for other in others):
-        raise InputError(f"has two columns for '{first.name}': remove one, or see --columns")
+        raise Unnamed(f"has two columns for '{first.name}': remove one")
     return first
 
 

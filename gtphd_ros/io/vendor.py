@@ -16,7 +16,7 @@ from gtphd_ros.arrays import Rows
 from gtphd_ros.errors import InputError
 from gtphd_ros.io.bag import CORRUPT, typestore
 from gtphd_ros.io.columns import choose_columns, doppler_name
-from gtphd_ros.io.names import Missing
+from gtphd_ros.io.names import Missing, Unnamed
 from gtphd_ros.io.quantities import OF_A_RETURN
 from gtphd_ros.io.reading import Reading
 from gtphd_ros.io.scales import largest_of, scales
@@ -57,6 +57,8 @@ class DetectionList:
                 break
             except Missing as error:
                 problem = max(problem, error, key=attrgetter("found"))
+            except Unnamed as error:
+                raise InputError(f"its type {error.with_flag()}") from None
             except InputError as error:
                 raise InputError(f"its type {error}") from None
         else:

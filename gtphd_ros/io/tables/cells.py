@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 from contextlib import suppress
-from datetime import datetime, timezone
+from datetime import datetime
 
 _MISSING = ("", "na", "n/a", "#n/a", "null", "none")
 _TRUTH = {"true": "1", "false": "0"}
 # Digits in groups, where the decimal mark leaves no doubt about which is which.
 _GROUPED = re.compile(r"[+-]?\d{1,3}([ ',.])\d{3}(\1\d{3})*(?!\1)[.,]\d+")
-_DATE = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(?:[.,](\d+))?(?:Z|([+-]\d\d:\d\d))?")
+_DATE = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(?:[.,](\d+))?(?:Z|([+-]\d\d):?(\d\d)?)?")
 
 
 def number(cell: str) -> tuple[float, str]:
@@ -26,8 +26,8 @@ def date(cell: str) -> float | None:
     """The Unix time of an ISO 8601 date and time, which is in UTC unless it says otherwise."""
     if found := _DATE.fullmatch(cell):
         with suppress(ValueError):
-            moment = datetime.fromisoformat(found[1] + (found[3] or ""))
-            seconds = moment.replace(tzinfo=moment.tzinfo or timezone.utc).timestamp()
+            zone = f"{found[3]}:{found[4] or '00'}" if found[3] else "+00:00"
+            seconds = datetime.fromisoformat(found[1] + zone).timestamp()
             return seconds + float(f"0.{found[2] or 0}")
     return None
 

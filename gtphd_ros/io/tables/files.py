@@ -12,7 +12,7 @@ import numpy as np
 from gtphd_ros.arrays import Rows
 from gtphd_ros.errors import InputError
 from gtphd_ros.io.columns import Columns, choose_columns
-from gtphd_ros.io.names import Column, Missing
+from gtphd_ros.io.names import Column, Missing, Unnamed
 from gtphd_ros.io.quantities import TIMES
 from gtphd_ros.io.reading import Reading
 from gtphd_ros.io.tables import kinds
@@ -69,6 +69,8 @@ class Files:
                     yield self._numbered(read_pcd(data, choose, LARGEST_FILE, names))
                 else:
                     yield self._numbered(read_flat(data, choose, names))
+        except Unnamed as error:
+            raise InputError(f"{path}: {error.with_flag()}") from None
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
 

@@ -28,7 +28,7 @@ class ScanFile(NamedTuple):
 
 def scan_files(folder: Path, warn: Callable[[str], None] = lambda _: None) -> list[ScanFile]:
     """The numbered files of the commonest kind, in order."""
-    paths = [path for path in folder.iterdir() if path.name[0] != "." and path.is_file()]
+    paths = _visible_files(folder)
     numbered = [path for path in paths if _NUMBER.search(path.stem)]
     kinds = Counter(path.suffix.lower() for path in numbered)
     kind = max(SUFFIXES, key=lambda suffix: kinds[suffix])
@@ -40,6 +40,28 @@ def scan_files(folder: Path, warn: Callable[[str], None] = lambda _: None) -> li
         more = f" and {len(others) - 1} more" if others[1:] else ""
         warn(f"left out {others[0]}{more}, as the scans are the series of numbered {kind} files")
     return sorted(files)
+
+
+def why_no_scans(folder: Path) -> str:
+    """What a folder with neither a bag nor `scan_files` holds, and what to do."""
+    paths = _visible_files(folder)
+    if any(path.name == "metadata.yaml" for path in paths):
+        return "is a bag without its .mcap or .db3 file: put that beside metadata.yaml"
+    if any(path.is_dir() and path.name[0] != "." for path in folder.iterdir()):
+        return f"holds no recording itself: give one of its folders, or track all with {folder}/*"
+    numbered = Counter(path.suffix.lower() for path in paths if _NUMBER.search(path.stem))
+    if numbered:
+        ending = numbered.most_common(1)[0][0]
+        kind = f"{ending} files" if ending else "files with no ending"
+        return f"holds numbered {kind}, which are not read: save scans as {', '.join(SUFFIXES)}"
+    cure = "give a recording"
+    if any(path.suffix.lower() in SUFFIXES for path in paths):
+        cure = f"give one of its files, or track all with {folder}/*"
+    return f"holds no .mcap, .db3 or .bag file, and no numbered file for each scan: {cure}"
+
+
+def _visible_files(folder: Path) -> list[Path]:
+    return [path for path in folder.iterdir() if path.name[0] != "." and path.is_file()]
 
 
 def _parse(paths: Sequence[Path]) -> list[ScanFile]:

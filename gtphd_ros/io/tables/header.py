@@ -11,7 +11,7 @@ from typing import Any
 from gtphd_ros.errors import InputError
 from gtphd_ros.io import units
 from gtphd_ros.io.columns import Columns
-from gtphd_ros.io.names import Missing, clean
+from gtphd_ros.io.names import Missing, Unnamed, clean
 
 # From a header's cells to the columns that are wanted. Raises Missing if it lacks some.
 Chooser = Callable[[Sequence[str]], Columns]
@@ -42,7 +42,8 @@ def split(lines: Iterable[str], separator: str, strict: bool = False) -> Any:
 
 def find_header(lines: Sequence[str], choose: Chooser) -> Header:
     """The first of `lines` that names the columns, past titles and comments."""
-    cause, most_found = "found no header line: add one, or name the columns with --columns", 0
+    cause: InputError = Unnamed("found no header line: add one")
+    most_found = 0
     for number, line in enumerate(lines[:MOST_LINES], start=1):
         line = re.sub(r"^[#%]+ *(?=\w)", "", line)  # NumPy comments it out
         below = next((other for other in lines[number:] if other.strip()), None)
@@ -57,10 +58,10 @@ def find_header(lines: Sequence[str], choose: Chooser) -> Header:
                 return Header(number + bool(stated), separator, cells, choose(named or cells))
             except Missing as error:
                 if error.found > most_found:
-                    cause, most_found = f"line {number} {error}", error.found
+                    cause, most_found = InputError(f"line {number} {error}"), error.found
             except InputError as error:
-                raise InputError(f"line {number} {error}") from None
-    raise InputError(cause)
+                raise type(error)(f"line {number} {error}") from None
+    raise cause
 
 
 def given_header(lines: Sequence[str], names: Sequence[str], choose: Chooser) -> Header:

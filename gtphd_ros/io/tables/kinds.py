@@ -42,11 +42,15 @@ def is_pcd(start: bytes) -> bool:
     return bool(_PCD.match(start))
 
 
+def foreign(start: bytes) -> tuple[str, str] | None:
+    """A format that is known but not read, and how to get detections out of it."""
+    return next((it for magic, it in _FOREIGN.items() if re.match(magic, start, re.DOTALL)), None)
+
+
 def refuse_foreign(start: bytes) -> None:
-    """Raise InputError for a format that is known, but not read."""
-    for magic, (kind, cure) in _FOREIGN.items():
-        if re.match(magic, start, re.DOTALL):
-            raise InputError(f"this seems to be {kind}: {cure}; {READABLE}")
+    """Raise InputError for a recording in such a format."""
+    if found := foreign(start):
+        raise InputError(f"this seems to be {found[0]}: {found[1]}; {READABLE}")
 
 
 def encoding(start: bytes) -> str | None:

@@ -24,6 +24,9 @@ LONGEST_LINE = 2**20  # characters
 _BLOCK = 2**16  # characters. One odd line slows down only its own block.
 # Not #DIV/0! and its like, which are a spreadsheet's failures.
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|#+[,;\t])|```")
+_NO_TIME = (
+    "cannot be read as a time: write seconds, or an ISO 8601 date like 2026-05-31T14:30:05.25"
+)
 
 
 def read_text(
@@ -39,9 +42,10 @@ def read_text(
     text, and is read as the number that `sensors` has or gets for it.
     """
     start = file.peek()[: kinds.START]
-    kinds.refuse_foreign(start)
-    if not (encoding := kinds.encoding(start)):
-        raise InputError("this seems to be binary data: give a CSV file")
+    foreign, encoding = kinds.foreign(start), kinds.encoding(start)
+    if foreign or not encoding:
+        kind = foreign[0] if foreign else "binary data"
+        raise InputError(f"this seems to be {kind}: give a CSV file")
     with io.TextIOWrapper(file, encoding, errors="replace") as text:
         head = list(islice(_lines(text), MOST_LINES + 2))
         header = given_header(head, names, choose) if names else find_header(head, choose)
@@ -53,7 +57,9 @@ def read_text(
 def _lines(file: TextIO) -> Iterator[str]:
     while line := file.readline(LONGEST_LINE):
         if len(line) == LONGEST_LINE and not line.endswith("\0"):
-            raise InputError(f"a line has over {LONGEST_LINE:,} characters: give a row a return")
+            raise InputError(
+                f"a line has over {LONGEST_LINE:,} characters: put each row on its own"
+            )
         yield line
 
 
@@ -145,7 +151,7 @@ class _Body:
         try:
             value, mark = cells.number(cell)
         except ValueError:
-            fault = "is no number: write it like -1234.5"
+            fault = _NO_TIME if name == "t" else "is no number: write it like -1234.5"
         else:
             if mark and self._mark not in ("", mark):
                 fault = f"is ambiguous after numbers with a decimal '{self._mark}': use one mark"
