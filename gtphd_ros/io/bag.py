@@ -32,10 +32,12 @@ from gtphd_ros.io.storage.base import (
 )
 
 CLOUD = "sensor_msgs/msg/PointCloud2"
+OLD_CLOUD = "sensor_msgs/msg/PointCloud"
 RADAR_SCAN = "radar_msgs/msg/RadarScan"
 TRANSFORMS = "tf2_msgs/msg/TFMessage"
 ODOMETRY = "nav_msgs/msg/Odometry"
-_DECODED = (CLOUD, RADAR_SCAN, TRANSFORMS, ODOMETRY)
+SCANS = (CLOUD, OLD_CLOUD, RADAR_SCAN)
+_DECODED = (*SCANS, TRANSFORMS, ODOMETRY)
 CORRUPT = (SerdeError, struct.error, ValueError, LookupError, AssertionError)
 
 _READERS: dict[bytes, type[Storage]] = {

@@ -11,14 +11,16 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from gtphd_ros.errors import InputError
-from gtphd_ros.io.bag import CLOUD, ODOMETRY, RADAR_SCAN, TRANSFORMS, Bag, Record
-from gtphd_ros.io.reading import Reading
+from gtphd_ros.io.bag import CLOUD, ODOMETRY, SCANS, TRANSFORMS, Bag, Record
+from gtphd_ros.io.reading import Mount, Reading
 from gtphd_ros.io.records import record as as_record
+from gtphd_ros.io.tables import messages
 from gtphd_ros.io.vendor_topics import VendorTopics
 from gtphd_ros.parameters import Config
 from gtphd_ros.stream.choice import choose_odometry, choose_radars
 from gtphd_ros.stream.layout import hides_invalid
 from gtphd_ros.stream.step import Step
+from gtphd_ros.stream.transforms import frame_name
 
 if TYPE_CHECKING:
     from gtphd_ros.stream.pipeline import Pipeline
@@ -43,6 +45,7 @@ class BagSource:
         self.odometry = self._choose_odometry(config)
         self.transforms = self._choose_transforms("tf")
         self.static_transforms = self._choose_transforms("tf_static")
+        self._mounts = self._mount_records(reading.mounts, frame_name(config.base_frame_id))
         self.scans = sum(bag.topics[topic].messages for topic in self.radars)
         self.problem = "" if self.radars else self._why_no_radar()
 
@@ -65,7 +68,7 @@ class BagSource:
     def _recorded(self) -> Iterator[Record]:
         """In order, but with the static transforms moved first."""
         topics = [*self.radars, *self.transforms, *self.static_transforms]
-        statics = self._first_statics()
+        statics = self._first_statics() + self._mounts
         waiting = True
         for record in self.bag.messages([*topics, self.odometry] if self.odometry else topics):
             if waiting:
@@ -86,7 +89,7 @@ class BagSource:
                 pipeline.add_transforms(message, received, topic in self.static_transforms)
             elif msgtype == ODOMETRY:
                 pipeline.add_odometry(message, received)
-            elif msgtype in (CLOUD, RADAR_SCAN) or topic in self.bag.decoders:
+            elif msgtype in SCANS or topic in self.bag.decoders:
                 pipeline.add_cloud(topic, message, received)
                 yield from pipeline.process(received)
         yield from pipeline.finish()
@@ -119,6 +122,35 @@ class BagSource:
                     found.append(record)
         return found
 
+    def _mount_records(self, mounts: dict[str, Mount], base: str) -> list[Record]:
+        """What --mount says, as a static transform for radars that the bag does not place."""
+        if not (mounts and self.radars):
+            return []
+        if "" in mounts and len(self.radars) > 1:
+            radars = ", ".join(self.radars)
+            raise InputError(
+                f"{self.bag.path} has the radars {radars}: write --mount TOPIC=X,Y,Z,YAW"
+            )
+        placed, frames = {base}, {}
+        for record in [
+            *self._first_statics(),
+            *islice(self.bag.messages(self.transforms), _SAMPLES),
+        ]:
+            with suppress(InputError):
+                placed |= {frame_name(t.child_frame_id) for t in self.bag.decode(record).transforms}
+        for name, mount in mounts.items():
+            topic = self._find(name, self.radars, "tracked") if name else self.radars[0]
+            for sample in self._samples([topic]).values():
+                frame = frame_name(sample.header.frame_id) or frame_name(topic)
+                if frame in placed or frame in frames:
+                    raise InputError(
+                        f"{topic} is in the frame '{frame}', which already has its place on the "
+                        "vehicle: leave out its --mount"
+                    )
+                frames[frame] = mount
+        self.static_transforms = self.static_transforms or ["/tf_static"]
+        return [as_record(self.static_transforms[0], messages.transforms(0, base, frames), 0)]
+
     def _of_type(self, *msgtypes: str) -> list[str]:
         topics = self.bag.topics.items()
         return [name for name, topic in topics if topic.msgtype in msgtypes and topic.messages]
@@ -135,7 +167,7 @@ class BagSource:
         return samples
 
     def _choose_radars(self, asked: Sequence[str]) -> list[str]:
-        candidates = self._of_type(CLOUD, RADAR_SCAN)
+        candidates = self._of_type(*SCANS)
         if asked:
             return list(dict.fromkeys(self._find_radar(name, candidates) for name in asked))
         samples = self._samples(candidates)
@@ -166,10 +198,10 @@ class BagSource:
 
     def _check_flags(self, reading: Reading) -> None:
         """Refuse flags that would do nothing."""
-        if reading.names or reading.rate or reading.mounts:
+        if reading.names or reading.rate:
             raise InputError(
-                f"{self.bag.path} is a bag, which has its own field names, times and transforms: "
-                "leave out --rate, --mount and any --columns without ="
+                f"{self.bag.path} is a bag, which has its own field names and times: "
+                "leave out --rate and any --columns without ="
             )
         if (
             self.radars

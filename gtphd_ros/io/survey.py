@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from gtphd_ros.errors import InputError
-from gtphd_ros.io.bag import CLOUD, ODOMETRY, RADAR_SCAN, TRANSFORMS, Bag, Record
+from gtphd_ros.io.bag import ODOMETRY, SCANS, TRANSFORMS, Bag, Record
 from gtphd_ros.io.bag_source import BagSource
 from gtphd_ros.io.columns import Columns, doppler_name
 from gtphd_ros.io.tables.source import TableSource
@@ -122,7 +122,7 @@ class _TopicSurvey:
         self.first, self.last = math.inf, -math.inf
         self._name, self._bag, self._settings = name, bag, config.radar_for(name)
         self._msgtype = bag.topics[name].msgtype
-        self._is_scan = self._msgtype in (CLOUD, RADAR_SCAN) or name in bag.decoders
+        self._is_scan = self._msgtype in SCANS or name in bag.decoders
         self._frames: set[str] = set()
         self._stamps: dict[str, int] = {}  # the last, by frame
         self._problems: Counter[str] = Counter()

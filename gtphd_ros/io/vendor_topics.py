@@ -11,6 +11,7 @@ from gtphd_ros.io.bag import Bag, typestore
 from gtphd_ros.io.columns import doppler_name
 from gtphd_ros.io.reading import Reading
 from gtphd_ros.parameters import Config
+from gtphd_ros.stream.topics import processed_copies
 
 if TYPE_CHECKING:
     from gtphd_ros.io.vendor import DetectionList
@@ -52,6 +53,7 @@ class VendorTopics:
         for topic, names in self._names.items():
             if topic in self.likely or (not _OTHER.search(names) and self._measures_doppler(topic)):
                 verdicts[topic] = self.use(topic)
+        verdicts.update(processed_copies(self.used))
         return verdicts
 
     def use(self, topic: str) -> str | None:

@@ -10,6 +10,7 @@ from rclpy.node import Node
 from gtphd_ros.stream.topics import sounds_like_radar
 
 CLOUD, SCAN = "sensor_msgs/msg/PointCloud2", "radar_msgs/msg/RadarScan"
+RADAR_TYPES = (CLOUD, SCAN, "sensor_msgs/msg/PointCloud")  # in order of preference
 TRANSFORMS = "tf2_msgs/msg/TFMessage"
 _ODOMETRY = "nav_msgs/msg/Odometry"
 _SHARE = 0.002  # of one core, for reading the graph
@@ -17,7 +18,7 @@ _STALEST = 1.0  # s, well within the delay of a bag's player
 
 
 class Graph(NamedTuple):
-    clouds: dict[str, str]  # the type, CLOUD or SCAN, by topic
+    clouds: dict[str, str]  # one of RADAR_TYPES, by topic
     odometries: list[str]
     transforms: list[str]
 
@@ -44,7 +45,7 @@ class GraphReader:
 def _read(node: Node) -> Graph:
     graph, own = Graph({}, [], []), node.resolve_topic_name("~/returns")
     for topic, types in sorted(node.get_topic_names_and_types()):
-        wanted = {CLOUD, SCAN, _ODOMETRY, TRANSFORMS}.intersection(types)
+        wanted = {*RADAR_TYPES, _ODOMETRY, TRANSFORMS}.intersection(types)
         # A subscription alone also puts a topic in the graph.
         if not wanted or topic == own or not node.count_publishers(topic):
             continue
@@ -53,7 +54,7 @@ def _read(node: Node) -> Graph:
         elif TRANSFORMS in wanted:
             graph.transforms.append(topic)
         else:
-            graph.clouds[topic] = CLOUD if CLOUD in wanted else SCAN
+            graph.clouds[topic] = min(wanted, key=RADAR_TYPES.index)
     return graph
 
 

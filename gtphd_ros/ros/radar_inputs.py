@@ -11,7 +11,7 @@ from rclpy.subscription import Subscription
 from sensor_msgs.msg import PointCloud2
 
 from gtphd_ros.errors import InputError
-from gtphd_ros.ros.graph import CLOUD, SCAN, Graph, listed
+from gtphd_ros.ros.graph import CLOUD, RADAR_TYPES, Graph, listed
 from gtphd_ros.ros.interfaces import message_class
 from gtphd_ros.ros.mailbox import Mailbox
 from gtphd_ros.stream.choice import choose_radars
@@ -52,16 +52,16 @@ class NamedRadars:
                 health.warn(name, "absent", f"{why}. Other clouds: {others}", level=ERROR)
 
     def _check_type(self, topic: str) -> bool:
-        """Whether its publishers' type can be read. The subscription follows it to RadarScan."""
+        """Whether its publishers' type can be read. The subscription follows it to another."""
         subscription, name = self._subscriptions[topic], self._names[topic]
         types = [each.topic_type for each in self._node.get_publishers_info_by_topic(topic)]
         if not types or CLOUD in types or subscription.msg_type is not PointCloud2:
             return True
-        if SCAN not in types:
+        if not (known := [each for each in RADAR_TYPES if each in types]):
             text = f"it carries {types[0]}: name a topic of PointCloud2 or RadarScan"
             self._pipeline.health.warn(name, "type", text, level=ERROR)
             return False
-        kind = _readable(name, SCAN, self._pipeline.health)
+        kind = _readable(name, known[0], self._pipeline.health)
         if kind:
             self._mailbox.unsubscribe(subscription)
             self._subscriptions[topic] = self._subscribe(kind, topic)

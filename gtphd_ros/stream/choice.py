@@ -10,7 +10,7 @@ from typing import Any
 from gtphd_ros.parameters import Config
 from gtphd_ros.stream.layout import hides_invalid
 from gtphd_ros.stream.namespaces import holding, is_foreign, namespaces
-from gtphd_ros.stream.topics import has_doppler, why_not_radar
+from gtphd_ros.stream.topics import has_doppler, processed_copies, why_not_radar
 from gtphd_ros.stream.transforms import frame_name
 
 _FUSED = re.compile("filtered|fused|ekf|kinematic_state")
@@ -20,18 +20,27 @@ _ESTIMATES = re.compile("/(odom|ekf|locali[sz]ation)")
 def choose_radars(samples: Mapping[str, Any]) -> dict[str, str | None]:
     """Why each topic is left out, or None to track it, from one of its clouds or RadarScans."""
     verdicts = {topic: why_not_radar(topic, message) for topic, message in samples.items()}
-    # Some drivers publish each scan both ways. The cloud is quicker to read, but may lack Doppler.
+    verdicts.update(processed_copies([topic for topic in samples if not verdicts[topic]]))
+    # Some drivers publish each scan in two types. A cloud is quicker to read, but may lack Doppler.
+    types = {topic: _type(message) for topic, message in samples.items() if not verdicts[topic]}
     clouds = {
-        _sensor(topic, message): topic
-        for topic, message in samples.items()
-        if verdicts[topic] is None and not hasattr(message, "returns")
+        _sensor(topic, samples[topic]): topic
+        for kind in ("PointCloud", "PointCloud2")  # of which the later prevails
+        for topic in types
+        if types[topic] == kind
     }
-    for topic, message in samples.items():
-        if hasattr(message, "returns") and (twin := clouds.get(_sensor(topic, message))):
+    for topic, kind in types.items():
+        if (twin := clouds.get(_sensor(topic, samples[topic]))) and types[twin] != kind:
             complete = has_doppler(samples[twin]) and not hides_invalid(samples[twin])
             kept, spare = (twin, topic) if complete else (topic, twin)
             verdicts[spare] = f"it seems to be the same radar as {kept}"
     return verdicts
+
+
+def _type(message: Any) -> str:
+    if hasattr(message, "returns"):
+        return "RadarScan"
+    return "PointCloud" if hasattr(message, "channels") else "PointCloud2"
 
 
 def _sensor(topic: str, message: Any) -> str:

@@ -1,4 +1,4 @@
-"""A PointCloud2 or RadarScan becomes clean arrays."""
+"""A PointCloud2, PointCloud or RadarScan becomes clean arrays."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from gtphd_ros.arrays import Bools, Floats, Ints
 from gtphd_ros.errors import InputError
 from gtphd_ros.parameters import Radar
 from gtphd_ros.radar.calibration.encoding import Encoding
-from gtphd_ros.stream.layout import layout_of
+from gtphd_ros.stream.layout import Layout, layout_of
 from gtphd_ros.stream.sieve import Sieve
 
 _RADAR_RETURN = ("range", "azimuth", "elevation", "doppler_velocity", "amplitude")
@@ -62,7 +62,7 @@ class RowScan(NamedTuple):
 
 
 def decode(message: Any, radar: Radar) -> Returns:
-    """The returns in a PointCloud2, RadarScan or RowScan. Raises InputError if it is unreadable."""
+    """The returns in a cloud, RadarScan or RowScan. Raises InputError if it is unreadable."""
     if isinstance(message, RowScan):
         _, rows, name, fields = message
     elif hasattr(message, "returns"):
@@ -70,7 +70,9 @@ def decode(message: Any, radar: Radar) -> Returns:
         name, fields = "doppler_velocity", _RADAR_RETURN
     else:
         layout = layout_of(message, radar.doppler_field)
-        rows, name, fields = _rows(message, layout.dtype), layout.doppler_field, layout.names
+        has_channels = hasattr(message, "channels")
+        rows = _channel_rows(message, layout) if has_channels else _rows(message, layout.dtype)
+        name, fields = layout.doppler_field, layout.names
     use_doppler = radar.doppler_field.lower() != "none"
     polar = None if "x" in (rows.dtype.names or ()) else positions(rows)
     points, doppler, rcs, confidence, dropped = _sieve(rows.dtype).sift(
@@ -91,6 +93,21 @@ def positions(rows: NDArray[np.void]) -> Floats:
     ground = distance * np.cos(elevation)
     axes = ground * np.cos(azimuth), ground * np.sin(azimuth), distance * np.sin(elevation)
     return np.column_stack(axes)
+
+
+def _channel_rows(cloud: Any, layout: Layout) -> NDArray[np.void]:
+    table = np.zeros((len(cloud.points), len(layout.names)), "<f4")
+    table[:, :3] = np.reshape(list(map(attrgetter(*"xyz"), cloud.points)), (-1, 3))
+    used = {field[1] // 4 for field in (layout.dtype.fields or {}).values()}
+    for column in used - {0, 1, 2}:
+        channel = cloud.channels[column - 3]
+        if len(channel.values) != len(table):
+            raise InputError(
+                f"the channel '{channel.name}' has {len(channel.values)} values for "
+                f"{len(table)} points: check the driver"
+            )
+        table[:, column] = channel.values
+    return table.reshape(-1).view(layout.dtype)
 
 
 def _rows(cloud: Any, dtype: np.dtype[np.void]) -> NDArray[np.void]:

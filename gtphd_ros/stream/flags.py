@@ -31,4 +31,6 @@ FLAGS = {
         for value in ("distance", "azimuth", "elevation", "range_rate")
     },
     "u_invalidflags": _table(sure=tuple(bits for bits in range(256) if not bits & 0b01010101)),
+    # Its SRR520. Nebula leaves these returns out of its RadarScan, but keeps them in its cloud.
+    **dict.fromkeys(("pdh00", "pdh02"), _table(sure=(0,))),
 }

@@ -33,6 +33,7 @@ class Intake:
         self._last: tuple[int, str, Floats] | None = None
         self._doppler_filled = False
         self._without_doppler = self._emptied = 0  # scans in a row
+        self._upward = 0  # scans that lay along z, less those that did not
 
     def is_repeat(self, scan: Scan) -> bool:
         """Whether a scan is the last one again. Counting it twice would confirm its clutter."""
@@ -56,6 +57,7 @@ class Intake:
         returns = scan.returns
         if len(returns):
             self._check_doppler(returns)
+            self._check_axes(returns, place.pose)
             self._cut_to_band(returns, place.mount)
         elif not self._doppler_filled:
             returns.doppler = None
@@ -88,6 +90,21 @@ class Intake:
             return False
         nearest = float(np.linalg.norm(returns.points, axis=1).min())
         return self.settings.model == "real" and limit < nearest <= MAP_COORDINATES
+
+    def _check_axes(self, returns: Returns, pose: Floats) -> None:
+        """No radar on the ground sees mostly sky. One that has long been level is trusted."""
+        if self._upward <= -_LASTING:
+            return
+        x, y, z = pose[:3, :3] @ returns.points.T
+        is_upward = 2 * np.count_nonzero(z > np.hypot(x, y)) > len(returns)
+        self._upward = min(self._upward + (1 if is_upward else -1), _LASTING)
+        if self._upward == _LASTING:
+            text = (
+                "its returns lie along z, as if it looked straight up. If its axes are right, down "
+                "and forward, as Oculii's are, give its mount a yaw and a roll of -90 degrees: in "
+                "TF, or for a recording with no mount by --mount X,Y,Z,-90deg,0,-90deg"
+            )
+            self._health.warn(self._topic, "axes", text, level=ERROR)
 
     def _check_doppler(self, returns: Returns) -> None:
         field = returns.doppler_field

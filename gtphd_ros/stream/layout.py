@@ -36,6 +36,7 @@ DOPPLER_NAMES = (
 # The tracker learns the unit. Not `intensity`, which many drivers fill with something else.
 RCS_NAMES = ("rcs", "radar_cross_section", "snr", "signal_to_noise_ratio", "signal_noise_ratio")
 _FORMATS = dict(enumerate(("i1", "u1", "i2", "u2", "i4", "u4", "f4", "f8", "i8", "u8"), start=1))
+_FLOAT32 = 7
 _DESCRIPTION = attrgetter("name", "offset", "datatype")
 
 
@@ -49,9 +50,22 @@ class Layout:
 
 
 def layout_of(cloud: Any, doppler_field: str = "") -> Layout:
-    """The layout of a PointCloud2. `doppler_field` is the parameter of that name."""
+    """The layout of a PointCloud2. `doppler_field` is the parameter of that name.
+
+    That of the older PointCloud is as if its points and channels stood side by side.
+    """
+    if hasattr(cloud, "channels"):
+        fields = tuple((name, 4 * i, _FLOAT32) for i, name in enumerate(field_names(cloud)))
+        return _layout(fields, 4 * len(fields), False, doppler_field.lower())
     fields = tuple(map(_DESCRIPTION, cloud.fields))
     return _layout(fields, cloud.point_step, bool(cloud.is_bigendian), doppler_field.lower())
+
+
+def field_names(cloud: Any) -> list[str]:
+    """Of a PointCloud2 or PointCloud."""
+    if hasattr(cloud, "channels"):
+        return [*"xyz", *(channel.name for channel in cloud.channels)]
+    return [field.name for field in cloud.fields]
 
 
 def hides_invalid(cloud: Any) -> bool:
@@ -59,7 +73,7 @@ def hides_invalid(cloud: Any) -> bool:
 
     Its RadarScan leaves them out.
     """
-    return {"positive_predictive_value", "ambiguity_flag"} <= {field.name for field in cloud.fields}
+    return {"positive_predictive_value", "ambiguity_flag"} <= set(field_names(cloud))
 
 
 @lru_cache(maxsize=64)

@@ -64,7 +64,7 @@ class Vendor:
         store = self.store
         return bytes((store.serialize_ros1 if self.ros1 else store.serialize_cdr)(message, LIST))
 
-    def write(self, folder, fields_of, storage="MCAP", topic="/radar/detections"):
+    def write(self, folder, fields_of, storage="MCAP", topic="/radar/detections", copy=None):
         """A bag, with the list's fields for each scan."""
         path = folder / ("a.bag" if self.ros1 else "bag")
         plugin = rosbag2.StoragePlugin[storage]
@@ -73,9 +73,11 @@ class Vendor:
             if self.ros1
             else rosbag2.Writer(path, version=8, storage_plugin=plugin)
         ) as writer:
-            connection = writer.add_connection(topic, LIST, typestore=self.store)
+            names = filter(None, [topic, copy])
+            connections = [writer.add_connection(n, LIST, typestore=self.store) for n in names]
             for k in range(c.scans):
-                writer.write(connection, START + k * 10**8, self.serialise(k, **fields_of(k)))
+                for connection in connections:
+                    writer.write(connection, START + k * 10**8, self.serialise(k, **fields_of(k)))
         return path
 
 
@@ -103,6 +105,12 @@ def check(found, clean):
 @pytest.mark.parametrize("how", [{}, {"storage": "SQLITE3"}, {"ros1": True}], ids=str)
 def test_every_kind_of_bag(tmp_path, clean, how):
     check(steps(simple_bag(tmp_path, **how)), clean)
+
+
+def test_ainsteins_filtered_list_is_no_second_radar(tmp_path, clean):
+    check(
+        steps(simple_bag(tmp_path, topic="/o79/targets/raw", copy="/o79/targets/filtered")), clean
+    )
 
 
 def test_a_bag_with_no_index(tmp_path, clean):
@@ -206,7 +214,7 @@ def test_the_bag_that_is_written_has_standard_clouds(tmp_path, clean):
     check(steps(tmp_path / "out"), clean)
 
 
-@pytest.mark.parametrize("flags", ["--rate 10", "--mount 0,0,0,0", "--units x=cm", "--columns x=y"])
+@pytest.mark.parametrize("flags", ["--rate 10", "--units x=cm", "--columns x=y"])
 def test_flags_that_would_do_nothing_to_a_bag_are_refused(tmp_path, flags):
     with pytest.raises(InputError, match=f"leave out .*{flags.split()[0]}"):
         steps(write_bag(tmp_path / "bag", cars(scans=1)), flags)

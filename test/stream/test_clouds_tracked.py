@@ -5,7 +5,7 @@ import pytest
 
 from support.drivers import DRIVERS
 from support.messages import cloud, columns, pose, radar_scan
-from support.traffic import Drive, Run, plain_cloud
+from support.traffic import START, Drive, Run, plain_cloud
 
 
 @pytest.mark.parametrize("name", DRIVERS)
@@ -14,6 +14,30 @@ def test_every_driver(name):
     run.assert_two_cars()
     assert bool(run.warned("no Doppler field", "position")) == (DRIVERS[name].doppler is None)
     assert not run.warned("flip")
+
+
+@pytest.mark.parametrize(("flag", "tracks"), [("pdh00", 2), ("pdh02", 2), ("pdh03", 3)])
+def test_a_ghost_that_an_srr520_flags_is_no_track(flag, tracks):
+    driver = DRIVERS["nebula-srr520"]
+
+    def with_ghost(points, doppler, stamp, **options):
+        ghost = [[15 + 5 * (stamp - START) / 1e9 + dx, 25, 0] for dx in (0, 0.5, 1)]
+        rates = [5 * x / np.hypot(x, y) for x, y, _ in ghost]
+        values = columns([*points, *ghost], range_rate=[*doppler, *rates])
+        values |= {f"pdh0{i}": [0] * (len(points) + 3) for i in range(6)}
+        values[flag][-3:] = [100] * 3
+        return cloud(values, f"x@0 y@4 z@8 {driver.layout}", driver.step, stamp, **options)
+
+    assert len(Run(Drive().clouds(with_ghost)).ids) == tracks
+
+
+def test_a_cloud_that_lies_along_z_is_told_so_until_it_has_its_mount():
+    drive = Drive(mount=pose(z=0.5, roll=-np.pi / 2, yaw=-np.pi / 2))
+    assert len(Run(drive.clouds()).warned("along z", "-90")) == 1
+    assert Run(drive.clouds() + Drive().static()).warned("along z")
+    mounted = Run(drive.clouds() + drive.static())
+    mounted.assert_two_cars()
+    assert not mounted.warned("along z")
 
 
 def with_bad_rows(points, doppler, **options):

@@ -80,6 +80,21 @@ def test_nebulas_radar_scan_is_preferred_as_its_cloud_keeps_invalid_detections()
     assert verdicts["/scan_raw"] is None and "/scan_raw" in verdicts["/detection_points"]
 
 
+@pytest.mark.parametrize(
+    ("kept", "spare"),
+    [
+        ("/o79/cloud/raw", "/o79/cloud/filtered"),
+        ("/a/cloud/raw /b/cloud/raw", "/b/cloud/filtered"),
+        ("/a/cloud/raw /b/cloud/filtered", ""),
+        ("/radar_pcl2", "/radar_enhanced_pcl2"),
+        ("/near_detection_points /hrr_detection_points", ""),
+    ],
+)
+def test_a_radar_that_also_sends_a_processed_cloud_counts_once(kept, spare):
+    samples = dict.fromkeys(f"{spare} {kept}".split(), with_fields("speed", frame="map"))
+    assert [topic for topic, reason in choose_radars(samples).items() if reason] == spare.split()
+
+
 def test_the_vehicles_own_odometry_is_preferred():
     own, other = odometry(np.eye(4), 0), odometry(np.eye(4), 0, child="camera")
     assert choose_odometry({"/vio": other, "/wheel/odometry": own}, Config()) == "/wheel/odometry"

@@ -31,6 +31,16 @@ def cloud(ns, rows, frame="radar", names=("x", "y", "z", "doppler")):
     )
 
 
+def old_cloud(ns, rows, frame="radar", names=("Doppler",)):
+    table = np.array(rows, "<f4").reshape(-1, 3 + len(names))
+    points = [make("geometry_msgs/Point32", *point) for point in table[:, :3].tolist()]
+    channels = [
+        make("sensor_msgs/ChannelFloat32", name, values.copy())
+        for name, values in zip(names, table.T[3:], strict=True)
+    ]
+    return make("sensor_msgs/PointCloud", header(ns, frame), points, channels)
+
+
 def radar_scan(ns, rows, frame="radar"):
     returns = [
         make("radar_msgs/RadarReturn", np.hypot(x, y), np.arctan2(y, x), 0.0, doppler, 0.0)

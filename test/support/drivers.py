@@ -23,6 +23,7 @@ class Driver(NamedTuple):
             values["invalid_state"], values["ambig_state"] = 0 * doppler, 0 * doppler + 3
         elif self.doppler:
             values[self.doppler] = doppler
+        values["pdh00"] = values["pdh02"] = 0 * doppler  # no doubt, where a layout has them
         if self.rcs and rcs is not None:
             values[self.rcs] = rcs
         return cloud(values, f"x@0 y@4 z@8 {self.layout}", self.step, **options)
