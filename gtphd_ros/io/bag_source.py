@@ -54,7 +54,7 @@ class BagSource:
         odometry = f", with odometry from {self.odometry}" if self.odometry else ""
         _LOG.info("tracking %s%s", ", ".join(self.radars), odometry)
         for topic, reason in self.left_out.items():
-            self.bag.warn(f"left out {topic}, as {reason}; --topic chooses")
+            self.bag.warn(f"left out {topic}, as {reason}; --topic or 'input.topics' chooses")
 
     def records(self) -> Iterator[Record]:
         """The messages that are used, each of a type that the node reads."""
@@ -249,6 +249,5 @@ class BagSource:
                 "`gtphd inspect` lists what it holds"
             )
         reasons = "; ".join(f"{topic}: {reason}" for topic, reason in self.left_out.items())
-        return (
-            f"{self.bag.path} has no topic that looks like radar ({reasons}): choose with --topic"
-        )
+        return f"{self.bag.path} has no topic that looks like radar ({reasons}): "
+            "choose with --topic or 'input.topics'"

@@ -129,15 +129,20 @@ def _check_replaceable(output: Output) -> None:
     target = _followed(path)
     if not target.exists() or _is_device(target) or _descriptor(path) is not None:
         return
-    if kind.folder and not all(map(_is_of_a_bag, target.iterdir())):
+    if kind.folder and not _is_one_bag(target):
         raise InputError(f"cannot write {path}: it is a folder with other files; choose a new name")
     if not (force or _is_empty_or_ours(target, kind)):
         cure = "move it away" if force is None else "choose another name, or add --force"
-        raise InputError(f"will not replace {path}, which is not {kind.noun} of gtphd's: {cure}")
+        raise InputError(
+            f"will not replace {path}, which does not look like {kind.noun} from gtphd: {cure}"
+        )
 
 
-def _is_of_a_bag(file: Path) -> bool:
-    return file.is_file() and (file.name == "metadata.yaml" or file.suffix in _OF_A_BAG)
+def _is_one_bag(folder: Path) -> bool:
+    """Or empty. With no metadata, several storage files may be as many recordings."""
+    files = [file for file in folder.iterdir() if file.name != "metadata.yaml"]
+    together = len(files) < 2 or (folder / "metadata.yaml").is_file()
+    return together and all(file.is_file() and file.suffix in _OF_A_BAG for file in files)
 
 
 def _is_empty_or_ours(path: Path, kind: Kind) -> bool:

@@ -25,7 +25,7 @@ SIMULATION_START = 1_700_000_000  # s. To ROS, a stamp of zero means that there 
 class Kind(NamedTuple):
     """What an output holds."""
 
-    noun: str  # as in "it is not a report of gtphd's"
+    noun: str  # such as "a report"
     endings: tuple[str, ...]  # of its name. "" stands for any that promises no other format.
     start: bytes  # a pattern for its first bytes
     confirm: Callable[[Path], bool] | None = None  # a closer look, where those do not tell
@@ -38,9 +38,12 @@ class Kind(NamedTuple):
         return bool(begins_so) and (self.confirm is None or self.confirm(file))
 
 
-def table(noun: str, header: str, confirm: Callable[[Path], bool] | None = None) -> Kind:
-    """A kind of CSV file, from a pattern for its first lines."""
-    return Kind(noun, (".csv", ""), header.encode() + rb"\r?\n", confirm)
+def table(noun: str, header: str, row: str = r"[^\n]*") -> Kind:
+    """A kind of CSV file, from patterns for its header and its first row.
+
+    The row's digits matter where users' own files are likely to have that header.
+    """
+    return Kind(noun, (".csv", ""), rf"{header}\r?\n({row}\r?\n|\Z)".encode())
 
 
 def truth_beside(simulation: Path) -> Path:
@@ -89,12 +92,16 @@ TRACKS = table(
     "a tracks file",
     r"t,id,x,y,vx,vy,kind,existence,length,width,yaw(,turn_rate,class(,p_\w+)+)?",
 )
-TRUTH = table("a simulation's truth", "t,id,x,y,vx,vy,length,width,yaw")
-SIMULATED_TABLE = table("a simulation", "t,x,y,doppler", _has_truth)
-# A radar's own detections may have this header, so the digits of the first row count too.
+TRUTH = table(
+    "a simulation's truth",
+    "t,id,x,y,vx,vy,length,width,yaw",
+    r"(17000000)?\d\d?\.\d{3},\d+(,-?\d+\.\d{3}){7}",
+)
+SIMULATED_TABLE = table("a simulation", "t,x,y,doppler", r"0\.\d{3}(,(-?\d+\.\d{3})?){3}")._replace(
+    confirm=_has_truth
+)
 DETECTIONS = table(
-    "a detections file",
-    r"t,x,y,doppler,snr(\r?\n\d+\.\d{6}(,-?\d+\.\d{3}){3},-?\d+\.\d|(?=\r?\n\Z))",
+    "a detections file", "t,x,y,doppler,snr", r"\d+\.\d{6}(,-?\d+\.\d{3}){3},-?\d+\.\d"
 )
 BAG_FILE = Kind("a bag of tracks", (".mcap",), _BY_ROSBAGS, _holds_tracks)
 BAG_FOLDER = BAG_FILE._replace(endings=("", ".mcap", ".bag", ".db3"), folder=True)

@@ -136,6 +136,15 @@ def test_force_spares_inputs_and_other_folders(refusal):
     assert "the input" in refusal("track in.csv -o in.csv --force")
     Path("drive/notes.txt").touch()
     assert "other files" in refusal("track in.csv --bag drive --force")
+    Path("drives").mkdir()
+    for name in ("monday.mcap", "tuesday.mcap"):
+        shutil.copy("drive/drive.mcap", Path("drives", name))
+    assert "other files" in refusal("track in.csv --bag drives --force")
+
+
+def test_detections_with_a_truth_of_the_users_are_no_simulation(refusal):
+    Path("day.truth.csv").write_text("t,id,x,y,vx,vy,length,width,yaw\n0.0,1,10,4,6,0,4.6,1.9,0\n")
+    assert "day.csv" in refusal("simulate echo -o day.csv")
 
 
 @pytest.mark.parametrize(
