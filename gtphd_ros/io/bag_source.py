@@ -132,10 +132,8 @@ class BagSource:
                 f"{self.bag.path} has the radars {radars}: write --mount TOPIC=X,Y,Z,YAW"
             )
         placed, frames = {base}, {}
-        for record in [
-            *self._first_statics(),
-            *islice(self.bag.messages(self.transforms), _SAMPLES),
-        ]:
+        early = islice(self.bag.messages(self.transforms), _SAMPLES)
+        for record in [*self._first_statics(), *early]:
             with suppress(InputError):
                 placed |= {frame_name(t.child_frame_id) for t in self.bag.decode(record).transforms}
         for name, mount in mounts.items():
@@ -249,5 +247,5 @@ class BagSource:
                 "`gtphd inspect` lists what it holds"
             )
         reasons = "; ".join(f"{topic}: {reason}" for topic, reason in self.left_out.items())
-        return f"{self.bag.path} has no topic that looks like radar ({reasons}): "
-            "choose with --topic or 'input.topics'"
+        cure = "choose with --topic or 'input.topics'"
+        return f"{self.bag.path} has no topic that looks like radar ({reasons}): {cure}"
