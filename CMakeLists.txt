@@ -28,11 +28,18 @@ foreach(module ${modules})
 endforeach()
 
 # The compiled core. It is optimised in every build type, since colcon's default is none.
+option(GTPHD_PREBUILT "Take the core that pip has compiled beside its sources, as make does" OFF)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" gtphd_ros/*.pyx)
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS gtphd_ros/*.pxd)
 foreach(source ${sources})
   get_filename_component(folder ${source} DIRECTORY)
   get_filename_component(name ${source} NAME_WE)
+  set(built ${folder}/${name}.${Python3_SOABI}${CMAKE_SHARED_MODULE_SUFFIX})
+  list(APPEND modules ${built})
+  if(GTPHD_PREBUILT)
+    install(FILES ${built} DESTINATION ${python_dir}/${folder})
+    continue()
+  endif()
   string(MAKE_C_IDENTIFIER ${folder}/${name} target)
   set(translated "${PROJECT_BINARY_DIR}/core/${folder}/${name}.cpp")
   add_custom_command(OUTPUT "${translated}" DEPENDS ${source} ${headers} tools/translate.py
@@ -44,6 +51,18 @@ foreach(source ${sources})
     LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/core/${folder}")
   install(TARGETS ${target} LIBRARY DESTINATION ${python_dir}/${folder})
 endforeach()
+
+# A module from an earlier build would hide one of the same name. Those in msg/ are the generator's.
+list(JOIN modules " " current)
+install(CODE "
+  set(root \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${python_dir}\")
+  file(GLOB_RECURSE stale RELATIVE \"\${root}\"
+    \"\${root}/gtphd_ros/*/*.py\" \"\${root}/gtphd_ros/*/*${CMAKE_SHARED_MODULE_SUFFIX}\")
+  list(REMOVE_ITEM stale ${current})
+  list(FILTER stale EXCLUDE REGEX ^gtphd_ros/msg/)
+  foreach(file \${stale})
+    file(REMOVE \"\${root}/\${file}\")
+  endforeach()")
 
 # Where gtphd_ros/resources.py looks, as in a wheel.
 file(GLOB configs CONFIGURE_DEPENDS config/*.yaml)
