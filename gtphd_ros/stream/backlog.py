@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import count
 
 from gtphd_ros.stream.health import Health
-from gtphd_ros.stream.step import SECOND, Scan
+from gtphd_ros.stream.step import SECOND, RadarId, Scan
 from gtphd_ros.stream.waiting import MOST_RADARS, START_UP, overdue
 
 # A radar this far past its due time has paused. A little later, the others go on without it.
@@ -36,12 +36,11 @@ class Backlog:
 
     def __init__(self, health: Health) -> None:
         self._health = health
-        self._heap: list[tuple[int, int, tuple[str, str], int, Scan]] = []
+        self._heap: list[tuple[int, int, RadarId, int, Scan]] = []
         self._order = count()
-        self._rhythms: dict[tuple[str, str], _Rhythm] = {}
+        self._rhythms: dict[RadarId, _Rhythm] = {}
         self._lap = -1
         self._began = self._newest = 0  # first and latest time in this lap
-        self._advanced = 0  # when the latest came
 
     def push(self, scan: Scan) -> None:
         """Take in a timed scan."""
@@ -49,12 +48,11 @@ class Backlog:
             self._lap, self._began, self._newest = scan.lap, scan.time, scan.time
             self._rhythms.clear()
         self._newest = max(self._newest, scan.time)
-        self._advanced = scan.received
         if self._is_expected(scan):
             heapq.heappush(self._heap, (scan.lap, scan.time, scan.radar, next(self._order), scan))
         else:
             text = "skipping the first scan after each pause: check that the radar's rate is steady"
-            self._health.drop(scan.topic, "first after a pause", text, routine=True)
+            self._health.drop(scan.radar, "first after a pause", text, routine=True)
 
     def _is_expected(self, scan: Scan) -> bool:
         """Whether other radars wait for this scan.
@@ -81,14 +79,18 @@ class Backlog:
         """Remove the earliest scan."""
         return heapq.heappop(self._heap)[-1]
 
+    def clear(self) -> list[Scan]:
+        """Remove all scans, and give them."""
+        heap, self._heap = self._heap, []
+        return [entry[-1] for entry in heap]
+
     def is_superseded(self, scan: Scan) -> bool:
         """Whether its radar has sent a newer one."""
         return scan.radar in self._rhythms and self._rhythms[scan.radar].last is not scan
 
     def has_waited(self, scan: Scan, limit: int, now: int) -> bool:
         """Whether `limit` has gone by since `scan`, or its lap is over."""
-        waited, passed, idle = now - scan.received, self._newest - scan.time, now - self._advanced
-        return self._lap > scan.lap or overdue(limit, waited, passed, idle)
+        return self._lap > scan.lap or overdue(limit, now - scan.received, self._newest - scan.time)
 
     def awaits(self, scan: Scan, now: int) -> bool:
         """Whether another radar is due to send a scan from before this one."""

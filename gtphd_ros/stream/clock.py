@@ -25,6 +25,7 @@ class Clock:
         self.offset: int | None = 0  # from stamp to time; None if the time of arrival is used
         self._policy = policy
         self._checked: Beat | None = None  # the reference that the stamps were last compared with
+        self._has_run = False  # `beat` does not tell, as another radar's new lap clears it
         self._period = 0
         self._stamp = 0
         self._stalls = self._advances = 0  # how many stamps in a row stood still, or went on
@@ -89,7 +90,7 @@ class Clock:
 
     def start_run(self, reference: Beat | None) -> int:
         """Start again from the held scans, and return the earliest credible time among them."""
-        self.offset = self._choose_offset(reference)
+        self.offset, self._has_run = self._choose_offset(reference), True
         times = [self.time_of(scan, reference) for scan in self.held]
         steps = [max(b - a, 0) for a, b in pairwise(times[-_WITNESSES:])]
         self._period = min(*steps, _LONGEST_PERIOD) if steps else SKEW
@@ -106,7 +107,7 @@ class Clock:
         frozen = sum(steps) < TICK if steps else newest.stamp == 0
         if frozen or not self._is_even():
             return None
-        since = self.held[0].received - (0 if self.beat else SKEW)
+        since = self.held[0].received - (0 if self._has_run else SKEW)
         self._checked = reference if reference and reference.received >= since else None
         if self._checked is None:
             return self.offset or 0

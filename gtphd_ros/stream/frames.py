@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import math
 
 from gtphd_ros.parameters import Config
 from gtphd_ros.stream.health import Health
@@ -28,11 +27,10 @@ class Frames:
             return self.odom
         chain = self._transforms.chain
         if to_odom := chain(self.odom, scan.frame):
-            firsts = [series.beat.first if series.beat else math.inf for series in to_odom.moving]
             began = scan.time if self.current is None else self._began
             # Late odometry is taken up only once it has surely come, at any speed of replay.
             settled = max(began + START_UP, scan.time - int(config.transform_tolerance * SECOND))
-            if max(firsts, default=-math.inf) <= settled:
+            if all(series.has_begun(settled) for series in to_odom.moving):
                 return self.odom
         if chain(self.base, scan.frame):
             return self.base

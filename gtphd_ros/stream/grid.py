@@ -33,7 +33,7 @@ class Grids:
         if not step.occupancy or 0 < self._due - step.stamp <= _PERIOD:
             return None
         self._due = (step.stamp // _PERIOD + 1) * _PERIOD
-        vehicle = step.pose if step.mount is None else step.pose @ np.linalg.inv(step.mount)
+        vehicle = step.vehicle_pose
         corner = np.eye(4)
         corner[:2, 3] = (np.round(vehicle[:2, 3] / RESOLUTION) - _CELLS // 2) * RESOLUTION
         cells = step.occupancy(corner, _CELLS)

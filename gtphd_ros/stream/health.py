@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from gtphd_ros.parameters import Config
 from gtphd_ros.radar.calibration.radars import Radars
-from gtphd_ros.stream.step import SECOND
-from gtphd_ros.stream.waiting import SKEW, START_UP
+from gtphd_ros.stream.step import SECOND, RadarId
+from gtphd_ros.stream.waiting import MOST_RADARS, SKEW, START_UP
 
 OK, WARN, ERROR = 0, 1, 2  # as in diagnostic_msgs/DiagnosticStatus
 
@@ -43,7 +43,11 @@ class _Fault:
 
 @dataclass
 class _Input:
+    """The account of a topic, or of one of the radars on it."""
+
+    radars: dict[str, _Input] = field(default_factory=dict)  # a topic's, by frame
     arrivals: deque[int] = field(default_factory=lambda: deque(maxlen=50))
+    step_times: tuple[float, float] = 0.0, 0.0  # the last two
     wanted: bool = True
     messages: int = 0
     tracked: int = 0
@@ -108,14 +112,23 @@ class Health:
                 _LOG.info("%s", news)
             fault.seen, fault.open = None, False
 
-    def heard(self, topic: str, received: int) -> None:
+    def heard(self, radar: RadarId, received: int) -> None:
         """Count a message."""
-        source = self._inputs.get(topic) or self._inputs.setdefault(topic, _Input())
-        source.arrivals.append(received)
-        source.messages += 1
-        if source.unanswered is None:
-            source.unanswered = received
+        topic, frame = radar
+        radars = (self._inputs.get(topic) or self._inputs.setdefault(topic, _Input())).radars
+        if frame not in radars and len(radars) < MOST_RADARS:
+            radars[frame] = _Input()
+        for source in self._accounts(radar):
+            source.arrivals.append(received)
+            source.messages += 1
+            if source.unanswered is None:
+                source.unanswered = received
         self.now = received
+
+    def _accounts(self, radar: RadarId) -> list[_Input]:
+        topic, frame = radar
+        source = self._inputs[topic]
+        return [source, source.radars[frame]] if frame in source.radars else [source]
 
     def forget(self, topic: str) -> None:
         """Expect no more of an input that was taken up by mistake."""
@@ -129,22 +142,34 @@ class Health:
         unnamed = self._inputs.keys() - self.config.input.topics
         return any(f"/{name.strip('/')}".endswith(f"/{topic.strip('~/')}") for name in unnamed)
 
-    def drop(self, topic: str, cause: str, message: str, routine: bool = False) -> None:
+    def drop(self, radar: RadarId, cause: str, message: str, routine: bool = False) -> None:
         """Count a scan that is not tracked. A `routine` loss is no fault, until all are lost."""
         self.dropped_scans[cause] += 1
-        source = self._inputs[topic]
-        source.dropped += 1
-        source.losses, source.reason, source.routine = source.losses + 1, message, routine
+        for source in self._accounts(radar):
+            source.dropped += 1
+            source.losses, source.reason, source.routine = source.losses + 1, message, routine
         if not routine:
-            self.warn(topic, cause, message)
+            self.warn(radar[0], cause, message)
 
-    def tracked(self, topic: str, seconds: float, latency: float) -> None:
+    def discard(self, radar: RadarId, cause: str) -> None:
+        """Count a scan that is not tracked at the user's wish, which says nothing of its radar."""
+        self.dropped_scans[cause] += 1
+        for source in self._accounts(radar):
+            source.dropped += 1
+            source.unanswered = None
+
+    def tracked(self, radar: RadarId, seconds: float, latency: float) -> None:
         """Count a step, with its cost and the time from its scan's arrival to its end."""
         self.scans += 1
         self._timings.append((seconds, latency))
-        source = self._inputs[topic]
-        source.tracked += 1
-        source.unanswered, source.losses = None, 0
+        for source in self._accounts(radar):
+            source.tracked += 1
+            source.step_times = source.step_times[1], seconds
+            source.unanswered, source.losses = None, 0
+
+    def step_time(self, radar: RadarId) -> float:
+        """Seconds that its scans take of late. One slow step does not count."""
+        return min(self._accounts(radar)[-1].step_times)
 
     def watch(self, now: int) -> None:
         """Log the inputs that have stopped, or failed without a word. It looks once a second."""
@@ -160,6 +185,15 @@ class Health:
                 said = source.losses and not source.routine
                 if not said and (drought := self._drought(source, now)):
                     self.tell(f"{topic}: {drought}", logging.ERROR)
+                self._watch_radars(topic, source, now)
+
+    def _watch_radars(self, topic: str, source: _Input, now: int) -> None:
+        """One radar's scans must not hide that another on the same topic has failed."""
+        for frame, radar in _sharing(source).items():
+            if failure := self._silence(radar, now) or self._drought(radar, now):
+                self.warn(topic, f"radar {frame}", f"radar '{frame}': {failure}", repeat=False)
+            else:
+                self.resolve(topic, f"radar {frame}", f"{topic}: '{frame}' is tracked again")
 
     def status(self, now: int) -> list[Status]:
         """The state of the tracker, then that of each input."""
@@ -200,18 +234,12 @@ class Health:
 
     def _input_status(self, topic: str, now: int) -> Status:
         source = self._inputs[topic]
-        span = (source.arrivals[-1] - source.arrivals[0]) / SECOND
-        silence = self._silence(source, now)
-        rate = (len(source.arrivals) - 1) / span if span > 0 and not silence else 0.0
-        values = {
-            "rate (Hz)": f"{rate:.1f}",
-            "messages": str(source.messages),
-            "tracked scans": str(source.tracked),
-            "dropped scans": str(source.dropped),
-        }
+        values = self._counts(source, now)
+        for frame, radar in _sharing(source).items():
+            values.update({f"{name} of {frame}": n for name, n in self._counts(radar, now).items()})
         facts, problems = self.radars.describe(topic)
         values.update(facts)
-        if silence:
+        if silence := self._silence(source, now):
             return Status(topic, ERROR, f"{topic} is {silence}", values)
         if drought := self._drought(source, now):
             return Status(topic, ERROR, drought, values)
@@ -219,6 +247,16 @@ class Health:
         if problems:
             level, faults = max(level, WARN), "; ".join(filter(None, [faults, *problems]))
         return Status(topic, level, faults or "receiving", values)
+
+    def _counts(self, source: _Input, now: int) -> dict[str, str]:
+        span = (source.arrivals[-1] - source.arrivals[0]) / SECOND
+        flowing = span > 0 and not self._silence(source, now)
+        return {
+            "rate (Hz)": f"{(len(source.arrivals) - 1) / span if flowing else 0:.1f}",
+            "messages": str(source.messages),
+            "tracked scans": str(source.tracked),
+            "dropped scans": str(source.dropped),
+        }
 
     def _verdict(self, inputs: list[Status], now: int) -> tuple[int, str]:
         """The tracker is no better than its inputs, and has failed if all that it hears have."""
@@ -250,6 +288,12 @@ class Health:
             values[f"dropped {name}"] = str(sum(counts.values()))
             values.update({f"dropped {name}: {cause}": str(n) for cause, n in counts.items()})
         return values
+
+
+def _sharing(source: _Input) -> dict[str, _Input]:
+    """A topic's radars, if it has several. A frame that was never tracked twice is a stray."""
+    radars = {frame: radar for frame, radar in source.radars.items() if radar.tracked > 1}
+    return radars if len(radars) > 1 else {}
 
 
 def _named(status: Status) -> str:

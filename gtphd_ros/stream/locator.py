@@ -66,9 +66,9 @@ class Locator:
             if pose := chain.at(scan.time, tolerance):
                 drift = self._switch(source, scan, usual, pose)
                 if source == _SPARE:
-                    self._report(scan, usual, "with the odometry's poses")
+                    self._report(scan, usual, tolerance, "with the odometry's poses")
                 return self._follow(scan, chain, pose, tolerance, drift)
-        return self._reckon(scan, usual, timeout)
+        return self._reckon(scan, usual, tolerance, timeout)
 
     def correct(self, fitted: complex) -> None:
         """Take in the velocity that the tracker found for the scan that was just reckoned."""
@@ -112,21 +112,21 @@ class Locator:
         chain = self._transforms.chain(self._body, frame)
         return chain.latest() if chain else None
 
-    def _reckon(self, scan: Scan, usual: Chain, timeout: int) -> Fix | None:
+    def _reckon(self, scan: Scan, usual: Chain, tolerance: int, timeout: int) -> Fix | None:
         reckoning, mount = self._reckoning or self._start(usual), self._mount(scan.frame)
         if reckoning is None or mount is None:
             return None
         self._source, self._reckoning = _DOPPLER, reckoning
         if scan.time - reckoning.corrected > timeout:
             # With no Doppler for so long, the vehicle may be anywhere.
-            self._report(scan, usual, f"in the vehicle's frame '{self._body}'")
+            self._report(scan, usual, tolerance, f"in the vehicle's frame '{self._body}'")
             return Fix(self._body, mount, None, reckoned=True)
-        self._report(scan, usual, "with own motion from Doppler")
+        self._report(scan, usual, tolerance, "with own motion from Doppler")
         pose = reckoning.advance(scan.time, mount)
         return Fix(self._frames.odom, pose, reckoning.velocity(pose, scan.returns), reckoned=True)
 
-    def _report(self, scan: Scan, usual: Chain, means: str) -> None:
-        cause, cure = usual.why_not(scan.time)
+    def _report(self, scan: Scan, usual: Chain, tolerance: int, means: str) -> None:
+        cause, cure = usual.why_not(scan.time, tolerance)
         text = f"{cause}, so tracking is degraded and goes on {means}: {cure}"
         self._health.warn("", "pose", text, level=ERROR)
 
@@ -148,8 +148,8 @@ class Locator:
     def _by_twist(self, scan: Scan, pose: Pose, posed: Vector, tolerance: int) -> Vector | None:
         """The velocity by the odometry's twist, if it can be trusted beside the `posed` one."""
         twists = self._odometry.twists
-        second = twists.pair(scan.time, tolerance)
-        if second is None:
+        twist = twists.at(scan.time, tolerance)
+        if twist is None:
             if twists.stamps and scan.time - twists.stamps[-1] > _BRIEF:
                 text = "the odometry has stopped or is late, so velocity comes from TF alone"
                 self._health.warn("", "no twist", f"{text}: check its node", repeat=False)
@@ -157,7 +157,6 @@ class Locator:
         lever = self._transforms.chain(self._odometry.frame, scan.frame)
         if lever is None or lever.moving:
             return None
-        twist = twists.blend(second, scan.time)
         # Exact zeros are either unfilled, or a motion so plain that the poses tell it too.
         if not (any(twist[:3]) and any(twist[3:])):
             return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from gtphd_ros.stream.pose import Pose, Vector, ground, rotate, turn, unrotate
@@ -30,7 +31,7 @@ def from_poses(pose: Pose, earlier: Pose) -> tuple[Vector, float]:
     return (rate * (cos * dx - sin * dy), rate * (sin * dx + cos * dy), rate * dz), rate * angle
 
 
-def from_twist(twist: list[float], mount: Pose, pose: Pose) -> Vector:
+def from_twist(twist: Sequence[float], mount: Pose, pose: Pose) -> Vector:
     """The velocity of a radar at `mount` in the frame of `twist`, turned by its `pose`."""
     vx, vy, vz, wx, wy, wz = twist
     x, y, z = mount[3::4]

@@ -25,11 +25,11 @@ from gtphd_ros.stream.cloud import RowScan, decode
 from gtphd_ros.stream.drift import Drift
 from gtphd_ros.stream.health import Health
 from gtphd_ros.stream.intake import Intake, look_of
-from gtphd_ros.stream.step import SECOND, Scan, Step
+from gtphd_ros.stream.step import SECOND, RadarId, Scan, Step
 from gtphd_ros.stream.timeline import Timeline
 from gtphd_ros.stream.transforms import frame_name, stamp_of
 from gtphd_ros.stream.vehicle import Placement, Vehicle
-from gtphd_ros.stream.waiting import SKEW
+from gtphd_ros.stream.waiting import MOST_RADARS, SKEW
 from gtphd_ros.tracker import Tracker
 from gtphd_ros.trajectory import Tracks
 
@@ -51,47 +51,52 @@ class Pipeline:
         self._timeline = Timeline(
             config.input.stamps, self.health, self._vehicle.beat, self._backlog.push
         )
-        self._intakes: dict[str, Intake] = {}
+        self._intakes: dict[RadarId, Intake] = {}
         self._last: Step | None = None  # since tracks were last ended
         self._drift: Drift | None = None  # if odometry has stopped and returned since then
-        self._lap = 0
+        self._lap = self._time = 0  # of the last scan whose turn came
         self._interval = math.inf  # between the last two steps
-        self._stepped: int | None = None  # when the last step was, until that has expired
+        self._heard = 0  # when the last scan came
+        self._stepped: int | None = None  # the same as of the last step, until that has expired
         self._blocked = 0  # when scans last had to wait for something other than the filter
 
     def add_cloud(self, topic: str, message: Any, received: int) -> None:
         """Take in a PointCloud2 or RadarScan."""
-        intake = self._hear(topic, received)
+        frame = frame_name(message.header.frame_id) or frame_name(topic)
+        intake = self._hear((topic, frame), received)
         try:
             returns = decode(message, intake.settings)
         except InputError as error:
-            self.health.drop(topic, "unreadable", f"skipped a scan because {error}")
+            self.health.drop((topic, frame), "unreadable", f"skipped a scan because {error}")
             return
         intake.thin(returns)
-        frame = frame_name(message.header.frame_id) or frame_name(topic)
         scan = Scan(topic, frame, stamp_of(message.header), received, returns)
         if intake.is_repeat(scan):
             text = "its scans repeat the one before: check that the driver has not frozen"
-            self.health.drop(topic, "repeated", text, routine=True)
+            self.health.drop(scan.radar, "repeated", text, routine=True)
             self.health.tell(f"{topic}: skipping scans that repeat the one before")
             return
         self._timeline.add(scan)
 
     def add_returns(self, topic: str, scan: RowScan, received: int) -> None:
         """Take in a scan from a table, whose stamp needs no checking. It may have no frame."""
-        intake = self._hear(topic, received)
+        frame, time = frame_name(scan.header.frame_id), stamp_of(scan.header)
+        intake = self._hear((topic, frame), received)
         returns = decode(scan, intake.settings)
         intake.thin(returns)
-        time = stamp_of(scan.header)
-        self._backlog.push(
-            Scan(topic, frame_name(scan.header.frame_id), time, received, returns, time)
-        )
+        self._backlog.push(Scan(topic, frame, time, received, returns, time))
 
-    def _hear(self, topic: str, received: int) -> Intake:
-        self.health.heard(topic, received)
-        if topic not in self._intakes:
-            self._intakes[topic] = Intake(topic, self._config, self.health)
-        return self._intakes[topic]
+    def _hear(self, radar: RadarId, received: int) -> Intake:
+        self.health.heard(radar, received)
+        self._heard = received
+        return self._intake(radar)
+
+    def _intake(self, radar: RadarId) -> Intake:
+        if radar not in self._intakes:
+            if len(self._intakes) >= MOST_RADARS:
+                del self._intakes[next(iter(self._intakes))]
+            self._intakes[radar] = Intake(radar[0], self._config, self.health)
+        return self._intakes[radar]
 
     def add_transforms(self, message: Any, received: int, static: bool = False) -> None:
         """Take in a TFMessage."""
@@ -105,19 +110,22 @@ class Pipeline:
     def forget_odometry(self) -> None:
         """Forget the odometry so far, which was not the vehicle's own."""
         if self._vehicle.forget_odometry():
-            self.reset()
+            self._end_tracks()
 
     @property
     def is_waiting(self) -> bool:
         """Whether a scan waits for its transform or its turn."""
         return self._backlog.first() is not None
 
-    def process(self, now: int, speed: float = 1.0) -> Iterator[Step]:
-        """Track each scan that is ready, in order. `now` runs `speed` times as fast as the wall."""
-        began = perf_counter()
+    def process(self, now: int, speed: float = 1.0, since: float = 0.0) -> Iterator[Step]:
+        """Track each scan that is ready, in order. The caller may stop after any step.
+
+        `now` was `since` seconds ago, and runs `speed` times as fast as the wall.
+        """
+        began = perf_counter() - since
         self.health.watch(now)
         self._timeline.advance(now)
-        while scan := self._backlog.first():
+        while scan := self._next():
             current = now + int((perf_counter() - began) * speed * SECOND)
             if self._must_wait(scan, now):
                 self._blocked = current
@@ -129,13 +137,12 @@ class Pipeline:
             if self._live and self._skips(scan, behind):
                 continue
             if step := self._track(scan, (current - scan.received) / speed / SECOND):
-                self._stepped = current
                 yield step
 
     def finish(self) -> Iterator[Step]:
         """Track all that is left, when no more will come."""
         self._timeline.advance(None)
-        while self._backlog.first():
+        while self._next():
             if step := self._track(self._backlog.pop(), 0.0):
                 yield step
 
@@ -151,7 +158,12 @@ class Pipeline:
         return True
 
     def reset(self) -> None:
-        """End all tracks. What is known of clocks, frames and radars stays."""
+        """End all tracks and drop the waiting scans. Clocks, frames and radars stay known."""
+        for scan in (*self._timeline.clear(), *self._backlog.clear()):
+            self.health.discard(scan.radar, "reset")
+        self._end_tracks()
+
+    def _end_tracks(self) -> None:
         self._tracker._restart()
         self._last = self._drift = None
 
@@ -160,6 +172,19 @@ class Pipeline:
         self._config = self.health.config = config
         self._vehicle.reconfigure(config)
         self._tracker._reconfigure(config)
+
+    def _next(self) -> Scan | None:
+        """The earliest scan. If it begins a lap, the last one is forgotten before it waits."""
+        scan = self._backlog.first()
+        if scan is None:
+            return None
+        if scan.lap > self._lap:
+            self._vehicle.begin_lap(scan.time, self._time)
+            if self._last:
+                gap = (self._last.stamp - scan.time) / SECOND
+                self._restart(f"time went back by {gap:.1f} s, as when a bag loops")
+        self._lap, self._time = scan.lap, scan.time
+        return scan
 
     def _must_wait(self, scan: Scan, now: int) -> bool:
         backlog = self._backlog
@@ -172,11 +197,12 @@ class Pipeline:
         return not backlog.has_waited(scan, limit, now)
 
     def _skips(self, scan: Scan, behind: float) -> bool:
-        if behind <= self._config.input.max_latency or not self._backlog.is_superseded(scan):
+        latency = behind + 2 * self.health.step_time(scan.radar)  # twice, as steps vary
+        if latency <= self._config.input.max_latency or not self._backlog.is_superseded(scan):
             return False
         text = "input is faster than the filter, so old scans are skipped"
         cure = "lower the rate or 'input.max_points', or raise 'input.max_latency'"
-        self.health.drop(scan.topic, "overload", f"{text}: {cure}", routine=True)
+        self.health.drop(scan.radar, "overload", f"{text}: {cure}", routine=True)
         self.health.warn("", "overload", f"{text}: {cure}")
         return True
 
@@ -189,10 +215,10 @@ class Pipeline:
         if place is None:
             return None
         if place.jumped or (self._last and self._last.frame_id != place.frame):
-            self.reset()
+            self._end_tracks()
         elif place.drift and self._last:
             self._drift = Drift(place.drift, self._drift)
-        self._intakes[scan.topic].prepare(scan, place)
+        self._intake(scan.radar).prepare(scan, place)
         tracks, radar_velocity = self._update(scan, place)
         if place.reckoned and place.velocity is not None and scan.returns.doppler is not None:
             self._vehicle.correct(radar_velocity)
@@ -212,7 +238,8 @@ class Pipeline:
             reckoned=place.reckoned,
             occupancy=partial(_static_map, self._tracker, self._drift),
         )
-        self.health.tracked(scan.topic, step.seconds, waited + step.seconds)
+        self.health.tracked(scan.radar, step.seconds, waited + step.seconds)
+        self._stepped = self._heard
         return step
 
     def _update(self, scan: Scan, place: Placement) -> tuple[Tracks, Floats]:
@@ -222,26 +249,22 @@ class Pipeline:
             pose, velocity = drift.inward(pose, velocity)
         look = look_of(scan, pose, velocity, place.reckoned)
         mended = self._tracker._mend(look)
-        self._intakes[scan.topic].adopt(returns, look, mended)
+        self._intake(scan.radar).adopt(returns, look, mended)
         tracks = self._tracker._track(mended)
         fitted = self._tracker.radar_velocity
         return drift.outward(tracks, fitted) if drift else (tracks, fitted.copy())
 
     def _follow(self, scan: Scan) -> bool:
         """End the tracks if time has broken since the last step. False if `scan` is too late."""
-        looped, self._lap = scan.lap > self._lap, scan.lap
         if self._last is None:
             return True
         gap = (scan.time - self._last.stamp) / SECOND
-        if looped:
-            self._vehicle.forget(after=max(scan.time + SKEW, self._last.stamp - SKEW))
-            self._restart(f"time went back by {-gap:.1f} s, as when a bag loops")
-        elif gap < 0:
+        if gap < 0:
             text = f"dropped a scan {-gap:.2f} s older than another radar's"
             cure = "if this goes on, synchronise them or set 'input.stamps:=received'"
-            self.health.drop(scan.topic, "late", f"{text}: {cure}")
+            self.health.drop(scan.radar, "late", f"{text}: {cure}")
             return False
-        elif gap > 0:
+        if gap > 0:
             if gap > max(self._config.source_timeout, 5 * self._interval):
                 self._restart(f"no scan for {gap:.1f} s")
             self._interval = gap
@@ -249,7 +272,7 @@ class Pipeline:
 
     def _restart(self, cause: str) -> None:
         self.health.announce(f"{cause}: tracks start again")
-        self.reset()
+        self._end_tracks()
 
 
 def _static_map(tracker: Tracker, drift: Drift | None, corner: Floats, n: int) -> Cells:

@@ -14,6 +14,7 @@ from gtphd_ros.stream.cloud import Returns
 from gtphd_ros.trajectory import Tracks
 
 SECOND = 1_000_000_000  # Times in this package are integer nanoseconds.
+RadarId = tuple[str, str]  # topic and frame, as some drivers put several radars on one topic
 
 
 @dataclass(eq=False, slots=True)
@@ -27,7 +28,7 @@ class Scan:
     returns: Returns
     time: int = 0  # on the clock that all radars and transforms share
     lap: int = 0  # how often that clock has gone back
-    radar: tuple[str, str] = field(init=False)  # Some drivers put several on one topic.
+    radar: RadarId = field(init=False)
 
     def __post_init__(self) -> None:
         self.radar = self.topic, self.frame
@@ -51,6 +52,11 @@ class Step:
     mount: Floats | None = None  # (4, 4) from the radar's frame to the vehicle's, if known
     reckoned: bool = False  # odometry has stopped, and the pose comes from Doppler
     occupancy: Callable[[Floats, int], Cells] | None = None  # the static map, until the next step
+
+    @property
+    def vehicle_pose(self) -> Floats:
+        """(4, 4) from the vehicle's frame, or with no mount from the radar's."""
+        return self.pose if self.mount is None else self.pose @ np.linalg.inv(self.mount)
 
     @cached_property
     def points(self) -> Floats:

@@ -10,7 +10,7 @@ from statistics import median_low
 from gtphd_ros.stream.clock import Clock
 from gtphd_ros.stream.health import Health
 from gtphd_ros.stream.series import Beat
-from gtphd_ros.stream.step import SECOND, Scan
+from gtphd_ros.stream.step import SECOND, RadarId, Scan
 from gtphd_ros.stream.waiting import MOST_RADARS, SKEW, START_UP, TICK, overdue
 
 _MOST_EARLY = 1000  # scans held during start-up
@@ -28,7 +28,7 @@ class Timeline:
     ) -> None:
         self._policy, self._health = policy, health
         self._pose_beat, self._deliver = pose_beat, deliver
-        self._clocks: dict[tuple[str, str], Clock] = {}
+        self._clocks: dict[RadarId, Clock] = {}
         self._holding = False  # whether any of them may have a scan held
         self._leader: Clock | None = None
         self._early: list[Scan] | None = []  # None after start-up
@@ -66,6 +66,15 @@ class Timeline:
                 self._drop(clock.held, clock)
                 clock.held = []
         self._holding = any(clock.held for clock in self._clocks.values())
+
+    def clear(self) -> list[Scan]:
+        """Remove the scans that are not yet delivered, and give them."""
+        held = [scan for clock in self._clocks.values() for scan in clock.held]
+        for clock in self._clocks.values():
+            clock.held = []
+        if self._early:
+            held, self._early = self._early, []
+        return held
 
     def withholds(self) -> bool:
         """Whether a radar's first scans are held, which may be earlier than those delivered."""
@@ -126,10 +135,10 @@ class Timeline:
         for scan in scans:
             if clock.beat and 0 < clock.beat.stamp - scan.time <= clock.lateness:
                 text = "dropped a scan that came after a newer one: check the network and driver"
-                self._health.drop(scan.topic, "late", text)
+                self._health.drop(scan.radar, "late", text)
             else:
                 text = f"dropped a scan with the stray stamp {scan.stamp / SECOND:.3f} s"
-                self._health.drop(scan.topic, "stray stamp", f"{text}: check the driver's clock")
+                self._health.drop(scan.radar, "stray stamp", f"{text}: check the driver's clock")
 
 
 def _by_radar(scans: list[Scan]) -> list[list[Scan]]:
@@ -146,4 +155,5 @@ def _has_started(early: list[Scan], now: int) -> bool:
         if len(steps) > 1:
             step = median_low(steps)
             passed = max(passed, step * len(steps) if step >= TICK else abs(waited))
-    return overdue(START_UP, waited, passed, now - early[-1].received) or len(early) > _MOST_EARLY
+    stopped = abs(now - early[-1].received) >= START_UP + SKEW  # A lone scan is answered too.
+    return overdue(START_UP, waited, passed) or stopped or len(early) > _MOST_EARLY

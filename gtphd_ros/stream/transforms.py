@@ -84,10 +84,10 @@ class Chain:
             return self.fixed
         samples = []
         for series in self.moving:
-            second = series.pair(time, tolerance)
-            if second is None:
+            sample = series.at(time, tolerance)
+            if sample is None:
                 return None
-            samples.append(series.blend(second, time))
+            samples.append(sample)
         return self._multiply(samples)
 
     def earlier(self, time: int) -> Pose:
@@ -104,12 +104,17 @@ class Chain:
         """Whether every edge was still being sent at `time`."""
         return all(series.is_live(time, tolerance) for series in self.moving)
 
-    def why_not(self, time: int) -> tuple[str, str]:
+    def why_not(self, time: int, tolerance: int) -> tuple[str, str]:
         """Why `at` has no answer for `time`, and the cure."""
-        newest = [series.stamps[-1] if series.stamps else 0 for series in self.moving]
-        link, age = self.links[newest.index(min(newest))], (time - min(newest)) / SECOND
+        laps = [series.lap_of(time) for series in self.moving]
+        # Of the edges that have no value, the one that stopped first.
+        _, newest, index = min(
+            (lap.at(time, tolerance) is not None, lap.stamps[-1] if lap.stamps else 0, index)
+            for index, lap in enumerate(laps)
+        )
+        link, age = self.links[index], (time - newest) / SECOND
         name = f"{link.source} from '{link.parent}' to '{link.child}'"
-        if min(newest) and age > 0:
+        if newest and age > 0:
             cure = "check its node, or raise 'transform_tolerance' if it is only late"
             return f"{name} stopped {age:.1f} s before the scan", cure
         cure = "check its node, or set 'input.stamps:=received' if the clocks differ"
@@ -137,12 +142,12 @@ class Transforms:
         if edge is None or (edge.parent, edge.pose) != (parent, pose):
             self._link(Edge(parent, child, pose))
 
-    def add(self, parent: str, child: str, stamp: int, pose: Sample, received: int) -> None:
-        """Take in a moving transform."""
+    def moving_edge(self, parent: str, child: str, mount: bool) -> Edge:
+        """The edge to which a transform with a stamp is added."""
         edge = self._edges.get(child)
         if edge is None or edge.parent != parent or not isinstance(edge.pose, Series):
-            self._link(edge := Edge(parent, child, Series()))
-        edge.add(stamp, pose, received)
+            self._link(edge := Edge(parent, child, Series(mount)))
+        return edge
 
     def set_spare(self, edge: Edge | None) -> None:
         """Offer the edge that odometry fills, or withdraw it."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -59,14 +58,15 @@ class Vehicle:
             if child.endswith(VIEW_FRAME):
                 continue
             pose = pose_sample(item.transform.translation, item.transform.rotation)
-            stamp = stamp_of(item.header)
-            if pose is None or parent == child:
+            stamp, mount = stamp_of(item.header), parent != self._frames.odom
+            if pose is None or parent == child or not (parent and child):
                 text = f"ignoring an invalid transform from '{parent}' to '{child}': check its node"
                 self._health.warn("", "invalid transform", text)
-            elif static or (stamp == 0 and parent != self._frames.odom):
+            elif static or (stamp == 0 and mount):
                 self._transforms.set_static(parent, child, pose)
             else:
-                self._transforms.add(parent, child, stamp or received, pose, received)
+                edge = self._transforms.moving_edge(parent, child, mount)
+                edge.add(stamp or received, pose, received)
 
     def add_odometry(self, message: Any, received: int) -> None:
         """Take in a nav_msgs/Odometry."""
@@ -90,12 +90,12 @@ class Vehicle:
         moving = chain.moving if chain else self._transforms.moving(self._frames.odom)
         return moving[0].beat if moving else None
 
-    def forget(self, after: float = -math.inf) -> None:
-        """Forget the moving transforms that reach past the time `after`. Static ones stay."""
+    def begin_lap(self, time: int, end: int) -> None:
+        """Forget how the vehicle moved up to `end`, as scans have gone back to `time`."""
         for series in (*self._transforms.moving(), self._odometry.twists):
-            if series.stamps and series.stamps[-1] > after:
-                series.clear()
+            series.begin_lap(time, end)
         self._locator.forget()
+        self._health.resolve("", "pose")
 
     def awaits(self, scan: Scan, now: int) -> bool:
         """Whether transforms or odometry that bear on `scan` are still to come."""
@@ -124,7 +124,7 @@ class Vehicle:
         chain = self._transforms.chain(frame, scan.frame)
         fix = self._fix(scan, frame, chain) if chain else None
         if fix is None:
-            self._health.drop(scan.topic, "no transform", _why_not(chain, frame, scan))
+            self._health.drop(scan.radar, "no transform", self._why_not(chain, frame, scan))
             return None
         frames.placed, self._health.frame_id = scan.time, fix.frame
         to_base = self._transforms.chain(frames.base, scan.frame)
@@ -151,12 +151,19 @@ class Vehicle:
             return Fix(frame, chain.fixed, (0.0, 0.0, 0.0))
         pose = chain.at(scan.time, self._tolerance)
         if pose and self.beat() and not self._transforms.chain(odom, scan.frame):
-            text = f"{_why_not(None, odom, scan)}; tracking in '{frame}'"
+            text = f"{self._why_not(None, odom, scan)}; tracking in '{frame}'"
             self._health.warn(scan.topic, "unlinked", text)
         elif self._config.input.odom_topic and self._odometry.parent not in ("", odom):
             text = f"the odometry is not used, as it is in '{self._odometry.parent}'"
             self._health.warn("", "unused", f"{text}: set 'odom_frame_id' to that", repeat=False)
         return Fix(frame, pose, None) if pose else None
+
+    def _why_not(self, chain: Chain | None, frame: str, scan: Scan) -> str:
+        missing = f"no transform from '{scan.frame}' to '{frame}'"
+        if chain is None:
+            return f"{missing}: publish the radar's mount on /tf_static"
+        cause, cure = chain.why_not(scan.time, self._tolerance)
+        return f"{missing} at the scan's time, as {cause}: {cure}"
 
 
 @lru_cache(MOST_RADARS)
@@ -164,11 +171,3 @@ def _mount_matrix(mount: Pose) -> Floats:
     result = matrix(mount)
     result.flags.writeable = False
     return result
-
-
-def _why_not(chain: Chain | None, frame: str, scan: Scan) -> str:
-    missing = f"no transform from '{scan.frame}' to '{frame}'"
-    if chain is None:
-        return f"{missing}: publish the radar's mount on /tf_static"
-    cause, cure = chain.why_not(scan.time)
-    return f"{missing} at the scan's time, as {cause}: {cure}"

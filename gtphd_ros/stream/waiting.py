@@ -7,17 +7,14 @@ SKEW = SECOND  # Stamps further apart than this at one moment are not on the sam
 # Nothing is decided until the other radars and the transforms have had this long to show up.
 START_UP = SECOND // 2
 MOST_RADARS = 64
+_LONGEST_STALL = 10 * SECOND
 
 
-def overdue(limit: int, waited: int, passed: int, idle: int) -> bool:
+def overdue(limit: int, waited: int, passed: int) -> bool:
     """Whether to give up a wait that has lasted `waited`, while stamps have gone on by `passed`.
 
-    Both must reach the limit, or fast or slow replay would cut the wait short. Since stamps may
-    stop, it also ends when no scan has come for a while, which is `idle`.
+    Both must reach the limit, or a fast replay or a sender's stall would cut the wait short.
+    Since either may stop for good, one alone is enough in the end.
     """
-    waited, idle = abs(waited), abs(idle)  # Simulated time goes back when a bag loops.
-    return (
-        min(waited, passed) >= limit
-        or idle >= limit + SKEW
-        or max(waited, passed) >= limit + 10 * SECOND
-    )
+    waited = abs(waited)  # Simulated time goes back when a bag loops.
+    return min(waited, passed) >= limit or max(waited, passed) >= limit + _LONGEST_STALL

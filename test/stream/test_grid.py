@@ -13,8 +13,9 @@ from gtphd_ros.sim.scenes import SCENES
 from gtphd_ros.sim.world import BUS, CAR, CYCLIST, PEDESTRIAN, Guardrail, RoadUser, Route
 from gtphd_ros.stream.grid import Grids
 from gtphd_ros.tracker import Tracker
-from support.grids import at, gap, grids, occupied, scene_steps, steps
+from support.grids import grids, scene_steps, steps
 from support.messages import pose
+from support.places import at, gap, occupied
 from support.traffic import POSTS, Drive, without
 
 WALL = Guardrail(8j, 60 + 8j, density=2)

@@ -106,3 +106,38 @@ def test_named_odometry_in_another_frame_is_a_warning_with_its_cure():
     run = Run(events, {"input.odom_topic": "/odom"})
     assert run.tracker.level == WARN and "'world': set 'odom_frame_id'" in run.tracker.message
     assert Run(events, {"input.odom_topic": "/odom", "odom_frame_id": "world"}).tracker.level == OK
+
+
+LEFT = DRIVE.with_radar("left", delay=0.001)
+
+
+def on_one_topic(first, second):
+    return first + [event._replace(topic="/radar") for event in second] + POSES + LEFT.static()
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [(lambda _: [], "silent"), (frozen, "repeat the one before"), (unreadable, "no fields")],
+    ids=["silent", "frozen", "unreadable"],
+)
+def test_a_radar_that_fails_is_not_hidden_by_another_on_its_topic(spoil, cause):
+    left = LEFT.clouds()
+    run = Run(on_one_topic(DRIVE.clouds(), left[:20] + spoil(left[20:])))
+    tracker, topic = run.health.status(run.now)
+    assert tracker.level == topic.level == WARN
+    assert "radar 'left'" in tracker.message and cause in tracker.message
+    assert topic.values["tracked scans of radar"] == "60"
+
+
+def test_radars_on_one_topic_each_have_their_own_doppler():
+    def zeros(points, doppler, **options):
+        return plain_cloud(points, 0 * doppler, **options)
+
+    run = Run(on_one_topic(DRIVE.clouds(), LEFT.clouds(zeros)))
+    filled = {(step.radar_frame_id, step.returns.doppler is not None) for step in run.steps}
+    assert filled == {("radar", True), ("left", False)}
+
+
+def test_a_stray_frame_is_no_radar_that_has_gone_silent():
+    run = Run(on_one_topic(DRIVE.clouds(), LEFT.clouds()[10:11]))
+    assert run.tracker.level == OK

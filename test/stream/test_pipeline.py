@@ -11,9 +11,10 @@ from gtphd_ros.config import load_config
 from gtphd_ros.io.bag import Bag
 from gtphd_ros.io.tables.messages import header
 from gtphd_ros.stream.cloud import RowScan
+from gtphd_ros.stream.intake import Intake
 from gtphd_ros.stream.pipeline import Pipeline
 from support.messages import SECOND, ns, odometry, pose, transform
-from support.traffic import START, Drive, Event, Run, feed, plain_cloud, replayed
+from support.traffic import START, Drive, Event, Run, between, feed, plain_cloud, replayed
 
 
 def chaos(random, length):
@@ -101,6 +102,29 @@ def test_a_backlog_is_skipped_only_live(live, speed, skips):
         assert steps[0].stamp == events[10].received and (live or tracker.level == 0)
 
 
+@pytest.mark.parametrize("cost", [0.07, 0.15])
+def test_under_overload_the_latency_stays_within_its_limit(cost, monkeypatch):
+    events, now = Drive(duration=12, period=0.05).clouds(), [START]
+    run = Run(events[:20], live=True, finish=False)
+    now[0], waiting, prepare = run.now, events[20:], Intake.prepare
+
+    def slowly(*arguments):
+        now[0] += ns(cost)
+        prepare(*arguments)
+
+    monkeypatch.setattr(Intake, "prepare", slowly)
+    monkeypatch.setattr("gtphd_ros.stream.pipeline.perf_counter", lambda: (now[0] - START) / SECOND)
+    latencies = []
+    while waiting:
+        collected = now[0] = max(now[0], waiting[0].received)
+        while waiting and waiting[0].received <= collected:
+            feed(run.pipeline, waiting.pop(0))
+            now[0] += ns(0.01)
+        step = next(run.pipeline.process(collected, since=(now[0] - collected) / SECOND))
+        latencies.append((now[0] - step.stamp) / SECOND)
+    assert max(latencies[2:]) <= 0.5 and run.health.dropped_scans.keys() == {"overload"}
+
+
 def test_tracks_expire_when_scans_cannot_be_placed():
     drive = Drive(duration=5)
     events = drive.clouds()[:20] + drive.clouds(frame="elsewhere")[20:]
@@ -116,6 +140,18 @@ def test_reset_ends_tracks_and_keeps_transforms():
     run.play([e for e in events if e.received > START + ns(2)])
     assert [i for i, step in enumerate(run.steps) if step.restarted] == [21]
     assert len(run.ids) == 4 and run.steps[-1].frame_id == "odom" and len(run.steps) == 40
+
+
+@pytest.mark.parametrize(("moment", "waiting"), [(0.25, 3), (2.05, 2)], ids=["start-up", "for TF"])
+def test_reset_drops_the_scans_that_wait(moment, waiting):
+    drive = Drive(speed=2)
+    clouds, tf = drive.clouds() + drive.static(), drive.tf()
+    run = Run(between(clouds, 0, moment) + between(tf, 0, moment - 0.2), finish=False)
+    run.pipeline.reset()
+    before = len(run.steps)
+    run.play(between(clouds, moment, 5) + between(tf, moment - 0.2, 5))
+    assert run.health.dropped_scans == {"reset": waiting} and len(run.steps) == 40 - waiting
+    assert run.steps[before].stamp > START + ns(moment) and run.tracker.level == 0
 
 
 def test_arrays_are_tracked_at_once_at_their_own_times():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from support.messages import SECOND, header, ns, pose
-from support.traffic import START, Drive, Run, delayed, replayed
+from support.traffic import START, Drive, Run, between, delayed, replayed
 
 DAY = 86_400 * SECOND
 STILL = Drive()
@@ -154,6 +154,32 @@ def test_a_looping_bag(events, speed, caplog):
     np.testing.assert_allclose(run.steps[-1].tracks.state, once.steps[-1].tracks.state, atol=0.01)
 
 
+@pytest.mark.parametrize("pause", [0, 0.5])
+@pytest.mark.parametrize("lag", [0, 0.06])
+@pytest.mark.parametrize("radars", [MOVING.clouds(), MOVING.clouds() + LEFT.clouds()], ids=len)
+def test_the_scans_that_wait_for_tf_as_a_bag_loops_keep_their_poses(radars, lag, pause):
+    lap = radars + delayed(between(MOVING.tf(), 0, 3.9), lag)
+    static = MOVING.static() + LEFT.static()
+    once = Run(static + lap)
+    run = Run(replayed(static + lap + delayed(lap, 4 + pause), 1))
+    assert run.tracker.level == 0 and run.health.warnings == run.warned("loops")
+    for step, expected in zip(run.steps, 2 * once.steps, strict=True):
+        np.testing.assert_allclose(step.pose, expected.pose, atol=1e-9)
+
+
+def test_tf_that_ends_before_its_bag_is_no_fault_of_the_next_lap():
+    lap = MOVING.clouds() + between(MOVING.tf(), 0, 3.4)
+    run = Run(replayed(MOVING.static() + lap + delayed(between(lap, 0, 1), 4), 1))
+    assert run.warned("stopped") and run.tracker.level == 0
+
+
+def test_radars_that_loop_before_tf_stay_on_its_clock():
+    lap = MOVING.clouds() + LEFT.clouds() + between(MOVING.tf(), 0.35, 4)
+    run = Run(replayed(MOVING.static() + LEFT.static() + lap + delayed(lap, 4), 1))
+    assert not run.warned("clock of their own") and not run.warned("stopped")
+    assert sum(step.restarted for step in run.steps) == 1
+
+
 def test_a_loop_forgets_moving_transforms():
     run = Run(MOVING.clouds() + TF + delayed(MOVING.clouds(), 4.1))
     assert len(run.steps) == 40 and run.health.dropped_scans == {"no transform": 40}
@@ -214,6 +240,27 @@ def test_radars_wait_only_for_one_that_is_due():
     assert max(Run(events + TWIN.clouds()).waits[12:]) == 0
     slow = Run(events + delayed(TWIN.clouds(), 0.12))
     assert len(slow.steps) == 80 and max(slow.waits[12:]) == pytest.approx(0.12)
+
+
+@pytest.mark.parametrize("stall", [1, 2, 9])
+@pytest.mark.parametrize("moment", [1.91, 1.95, 1.99])
+@pytest.mark.parametrize("late", ["/left", "/tf"])
+def test_a_stall_of_the_sender_changes_nothing(late, moment, stall):
+    events = MOVING.clouds() + LEFT.clouds() + TF
+    events = [delayed([event], 0.06 * (event.topic == late))[0] for event in events]
+    run = Run(between(events, 0, moment), live=True, finish=False)
+    for t in np.arange(0, stall, 0.25):
+        run.steps += run.pipeline.process(run.now + ns(t))
+    run.play(delayed(between(events, moment, 9), stall))
+    run.steps += run.pipeline.finish()
+    run.assert_same(Run(events))
+
+
+def test_a_scan_that_waited_in_vain_comes_out_and_expires_at_once():
+    events = MOVING.clouds() + MOVING.static() + between(MOVING.tf(), 0, 3.9)
+    run = Run(events, live=True, finish=False)
+    [step] = run.pipeline.process(run.now + ns(11))
+    assert step.stamp == run.now and run.pipeline.expired(run.now + ns(11))
 
 
 def test_a_radar_that_stops_is_named_and_not_waited_for():

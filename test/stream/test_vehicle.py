@@ -1,5 +1,7 @@
 """Poses and velocities, against the drive that the messages were made from."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -10,7 +12,7 @@ from gtphd_ros.stream.health import Health
 from gtphd_ros.stream.step import Scan
 from gtphd_ros.stream.vehicle import Vehicle
 from support.messages import SECOND, ns, odometry, pose, transform
-from support.traffic import START, Drive, Event, Run, delayed, feed, replayed
+from support.traffic import START, Drive, Event, Run, between, delayed, feed, replayed
 
 DRIVE = Drive(speed=3, yaw_rate=0.05, mount=pose(3.5, 0.4, 0.5, yaw=0.2), delay=0.013)
 BEND = Drive(speed=10, yaw_rate=0.3, mount=pose(3.5, 0.8, 0.5, np.pi, 0.1, 0.7))
@@ -129,6 +131,62 @@ def test_a_mount_on_tf_without_stamps_or_at_1_hz():
         run = Run(CLOUDS + DRIVE.tf() + mount)
         assert len(run.steps) == 40
         assert_placed(run)
+
+
+def slow_mount(period, ahead, mount=lambda t: DRIVE.mount, end=12):
+    return [
+        Event(START + ns(t), "/tf", transform("base_link", "radar", mount(t + ahead), stamp))
+        for t in np.arange(0, end, period)
+        for stamp in [START + ns(t + ahead)]
+    ]
+
+
+LONG = replace(DRIVE, duration=12, period=0.2)
+LONG_DRIVE = LONG.clouds() + LONG.tf(period=0.05)
+
+
+@pytest.mark.parametrize("speed", [1, 10])
+@pytest.mark.parametrize("ahead", [0, 1], ids=["dated now", "dated ahead"])
+@pytest.mark.parametrize("period", [0.5, 2, 5])
+def test_a_mount_that_is_seldom_sent_loses_no_scan(period, ahead, speed):
+    run = Run(replayed(LONG_DRIVE + slow_mount(period, ahead * period), speed))
+    assert len(run.steps) == 60 and not run.health.warnings
+    assert_placed(run)
+
+
+def test_a_mount_that_is_seldom_sent_outlasts_a_loop():
+    lap = LONG_DRIVE + slow_mount(5, 5)
+    run = Run(replayed(lap + delayed(lap, 12.1), 1))
+    assert len(run.steps) == 120 and run.health.warnings == run.warned("loops")
+
+
+def test_a_mount_that_turns_is_interpolated_across_seconds():
+    def turret(t):
+        return pose(1, yaw=0.01 * t)
+
+    times = np.arange(2, 12, 0.3)
+    places = placements(LONG.tf() + slow_mount(2, 2, turret), times)
+    for t, place in zip(times, places, strict=True):
+        assert_allclose(place.pose, LONG.base(t) @ turret(t), atol=1e-3)
+
+
+def test_a_slow_mount_that_stops_is_named():
+    run = Run(LONG_DRIVE + slow_mount(2, 2, end=5))
+    assert run.tracker.level == 2 and "'base_link' to 'radar' stopped" in run.tracker.message
+
+
+def test_a_gap_in_the_mount_is_not_blamed_on_odometry():
+    mount = slow_mount(0.1, 3)
+    run = Run(LONG_DRIVE + between(mount, 0, 2) + between(mount, 3, 12))
+    assert run.warned("'base_link' to 'radar' has a gap") and not run.warned("to 'base_link'")
+
+
+@pytest.mark.parametrize("frames", [("", "radar"), ("/", "base_link"), ("radar", "")])
+def test_a_transform_with_an_empty_frame_is_ignored(frames):
+    nameless = Event(START + ns(1), "/tf_static", transform(*frames, pose(9)))
+    run = Run([*CLOUDS, *STATIC, *DRIVE.tf(), nameless])
+    assert len(run.steps) == 40 and run.warned("invalid transform")
+    assert_placed(run)
 
 
 def test_a_transform_that_never_comes_is_named_at_a_gentle_rate(caplog):

@@ -1,6 +1,4 @@
-"""Reading the static map by place. Places are x + iy."""
-
-import numpy as np
+"""The static map of a scene, with no node."""
 
 from gtphd_ros.config import load_config
 from gtphd_ros.io.bag import typestore
@@ -27,18 +25,3 @@ def grids(steps):
     """(seconds, grid) as a listener gets them."""
     source = Grids()
     return [((s.stamp - START) / 1e9, grid) for s in steps if (grid := source.after(s))]
-
-
-def occupied(grid):
-    rows, columns = np.nonzero(grid.cells == 100)
-    return complex(*grid.corner) + (columns + 0.5 + 1j * (rows + 0.5)) / 2
-
-
-def at(grid, place):
-    offset = 2 * (place - complex(*grid.corner))
-    return grid.cells[int(offset.imag), int(offset.real)]
-
-
-def gap(grid, place):
-    """Metres to the nearest occupied cell."""
-    return abs(occupied(grid) - place).min(initial=np.inf)
