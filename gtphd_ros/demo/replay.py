@@ -44,7 +44,6 @@ from gtphd_ros.view.recording import Recording
 
 # Sent between two waits for the node: well within its queues and the middleware's buffers.
 _BATCH_MESSAGES, _BATCH_BYTES = 50, 100_000
-_DRAIN = 1.7  # s past `transform_tolerance`, by when no scan waits for anything any more
 
 
 def replay(path: Path, configuration: str, folder: Path) -> Recording:
@@ -67,26 +66,24 @@ def replay(path: Path, configuration: str, folder: Path) -> Recording:
         }
         with start_node(parameters) as node, atomic(table) as draft, draft.open("w") as file:
             listener = _Listener(node, file)
-            sent = _play(source, node, listener, config.transform_tolerance + _DRAIN)
+            sent = _play(source, node, listener)
             _check_complete(node, sent, listener)
     with atomic(picture) as draft:
         write_plot(listener.recording, draft, title=path.name)
     return listener.recording
 
 
-def _play(source: BagSource, node: Harness, listener: _Listener, drain: float) -> Counter[str]:
-    """Publish all that the tracker uses, let `drain` seconds pass, and count the scans by topic."""
+def _play(source: BagSource, node: Harness, listener: _Listener) -> Counter[str]:
+    """Publish all that the tracker uses, and count the scans by topic."""
     publishers = _publishers(source, node)
     clock = node.node.create_publisher(Clock, "/clock", 100)
     node.connect(clock, *publishers.values())
     sent: Counter[str] = Counter()
     batch: list[int] = []
-    now = 0
     with tqdm(total=source.scans, unit="scan", leave=False, disable=None) as progress:
         for record in source.records():
             if len(batch) >= _BATCH_MESSAGES or sum(batch) + len(record.data) > _BATCH_BYTES:
-                node.sync()
-                listener.write()
+                _catch_up(node, listener, sent.total())
                 batch.clear()
             try:
                 message = source.bag.decode(record)
@@ -95,16 +92,25 @@ def _play(source: BagSource, node: Harness, listener: _Listener, drain: float) -
                 continue
             if record.topic == source.odometry:
                 listener.odometry.append(message)
-            now = record.received
-            clock.publish(Clock(clock=Time(nanoseconds=now).to_msg()))
+            clock.publish(Clock(clock=Time(nanoseconds=record.received).to_msg()))
             publishers[record.topic].publish(bytes(record.data))
             batch.append(len(record.data))
             if record.topic in source.radars:
                 sent[record.topic] += 1
                 progress.update()
     node.sync()
-    clock.publish(Clock(clock=Time(nanoseconds=now + int(drain * SECOND)).to_msg()))
+    for topic in source.radars:  # which tells the node to wait for no more
+        node.node.destroy_publisher(publishers[topic])
     return sent
+
+
+def _catch_up(node: Harness, listener: _Listener, sent: int) -> None:
+    """Wait until the node has taken in all `sent` scans, and is not busy with a backlog of them."""
+    while True:
+        before = listener.write()
+        node.sync()
+        if not before < listener.write() < sent - _BATCH_MESSAGES:
+            return
 
 
 def _publishers(source: BagSource, node: Harness) -> dict[str, Any]:
@@ -125,11 +131,7 @@ def _publishers(source: BagSource, node: Harness) -> dict[str, Any]:
 
 def _check_complete(node: Harness, sent: Counter[str], listener: _Listener) -> None:
     """Wait for the last tracks, and make sure that every scan reached the node."""
-    node.sync()
     statuses = node.diagnostics()
-    counts = values(statuses["tracker"])
-    if int(counts["scans"]) + int(counts["dropped scans"]) < sent.total():
-        statuses = node.diagnostics()  # Those may have left just before the last scans did.
     for topic, count in sent.items():
         heard = int(values(statuses[topic]).get("messages", 0))
         if heard != count:
@@ -137,8 +139,15 @@ def _check_complete(node: Harness, sent: Counter[str], listener: _Listener) -> N
                 f"the middleware lost {count - heard} of {count} scans on {topic}: "
                 "try again on an idle machine, or use `gtphd track`"
             )
-    scans = int(values(statuses["tracker"])["scans"])
-    node.wait(lambda: listener.write() >= scans, timeout=60)
+    counts = values(statuses["tracker"])
+
+    def is_done() -> bool:
+        if int(counts["scans"]) + int(counts["dropped scans"]) < sent.total():
+            counts.update(values(node.diagnostics()["tracker"]))
+            return False
+        return listener.write() >= int(counts["scans"])
+
+    node.wait(is_done)
 
 
 class _Listener:

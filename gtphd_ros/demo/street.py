@@ -31,7 +31,8 @@ class Street(Node):
             _, topic, message = self._next
             if topic not in self._publishers_by_topic:
                 qos = LATCHED if topic == "/tf_static" else 100
-                self._publishers_by_topic[topic] = self.create_publisher(type(message), topic, qos)
+                name = topic.lstrip("/")  # within the node's namespace
+                self._publishers_by_topic[topic] = self.create_publisher(type(message), name, qos)
             self._publishers_by_topic[topic].publish(message)
             self._next = next(self._messages)
 

@@ -66,6 +66,10 @@ class Inputs:
             self._odometry.discover(graph, overdue)
         self._check_transforms(graph)
 
+    def have_ended(self) -> bool:
+        """Whether no radar has a publisher left, as at the end of a bag."""
+        return not any(self._node.count_publishers(topic) for topic in self._radars.topics)
+
     def _check_transforms(self, graph: Graph) -> None:
         """Like tf2, the node reads /tf in any namespace. A vehicle may have its own."""
         for space in holding(self._radars.topics):

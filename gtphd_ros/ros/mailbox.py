@@ -6,6 +6,7 @@ backlog would build up unseen in the middleware, and transforms would lag behind
 
 from __future__ import annotations
 
+import heapq
 import time
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
@@ -19,7 +20,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 from rosgraph_msgs.msg import Clock
 
-from gtphd_ros.ros.doorbell import Doorbell
+from gtphd_ros.ros.waitable import SubscriptionWaitable
 from gtphd_ros.stream.step import SECOND
 
 Handler = Callable[[Any, int], None]  # takes a message and its time of arrival in ns
@@ -47,8 +48,9 @@ class Mailbox:
         self._node, self._group = node, _Unserved()
         self._subscriptions: list[Subscription] = []
         self._urgent: dict[Subscription, int | None] = {}  # the number of each one's last message
-        node.add_waitable(Doorbell(self._ringing, on_mail))
-        self._later: list[tuple[int, Handler, Any]] = []  # for the next collection
+        node.add_waitable(SubscriptionWaitable(self._watched, on_mail))
+        self._later: dict[Subscription, list[tuple[int, Handler, Any]]] = {}  # kept back
+        self._notes_arrival = False  # whether the middleware has been seen to
         self._ticks: list[tuple[int, int]] = []  # of /clock: the wall's time, and its own
         self._clock = None
         if node.get_parameter("use_sim_time").value:
@@ -76,36 +78,60 @@ class Mailbox:
         self._urgent.pop(subscription, None)
         self._node.destroy_subscription(subscription)
 
-    def _ringing(self) -> list[Subscription]:
+    def _watched(self) -> list[Subscription]:
         return list(self._urgent) if self.urgent_only else self._subscriptions
 
     @property
     def keeps_back(self) -> bool:
-        """Whether messages came during the last collection. They will not ring again."""
+        """Whether messages came during the last collection. They will not wake the node."""
         return bool(self._later)
 
     def collect(self) -> tuple[int, list[Callable[[], None]]]:
         """The time now, and a call of its handler for each message so far, in order of arrival."""
-        began, mail, self._later = time.time_ns(), self._later, []
+        began, kept, self._later = time.time_ns(), self._later, {}
         self.lossy.clear()
+        queues = []
         for subscription in self._subscriptions:
-            for arrival, number, message in _take_all(subscription, began):
+            queue = kept.get(subscription, [])
+            for arrival, number, message in self._take_all(subscription, began):
                 if subscription in self._urgent:
                     self._check_sequence(subscription, number)
                 # What comes meanwhile is kept back, or it would overtake the topics already
                 # emptied, and a scan's transform would seem overdue.
-                pile = mail if arrival <= began else self._later
+                keep = arrival > began or subscription in self._later
+                pile = self._later.setdefault(subscription, []) if keep else queue
                 pile.append((arrival, subscription.callback, message))
+            if queue:
+                queues.append(queue)
         # Last, so that every tick from before those messages is known.
         if self._clock is not None:
             del self._ticks[:-_TICKS]
-            for wall, _, tick in _take_all(self._clock, began):
+            for wall, _, tick in self._take_all(self._clock, began):
                 self._ticks.append((wall, tick.clock.sec * SECOND + tick.clock.nanosec))
-        mail.sort(key=itemgetter(0))
+        # Unlike a sort, this keeps each topic's order whatever its times are.
+        mail = heapq.merge(*queues, key=itemgetter(0))
         calls: list[Callable[[], None]] = [
             partial(handler, message, self._at(wall)) for wall, handler, message in mail
         ]
         return self._at(began), calls
+
+    def _take_all(
+        self, subscription: Subscription, now: int
+    ) -> Iterator[tuple[int, int | None, Any]]:
+        """The wall time of arrival, the publisher's count if this ROS tells it, and the message."""
+        with subscription.handle:
+            for _ in range(BEST_EFFORT.depth):
+                asked = time.time_ns()
+                taken = subscription.handle.take_message(subscription.msg_type, False)
+                if taken is None:
+                    return
+                message, info = taken
+                # Cyclone DDS notes no arrival. It gives 0, or since Jazzy the time of taking.
+                # One late time does not show that, as the message may have come that moment.
+                noted = info.get("received_timestamp") or asked
+                self._notes_arrival = self._notes_arrival or noted < asked
+                arrival = noted if self._notes_arrival else now
+                yield arrival, info.get("publication_sequence_number"), message
 
     def _check_sequence(self, subscription: Subscription, number: int | None) -> None:
         last, self._urgent[subscription] = self._urgent[subscription], number
@@ -131,17 +157,3 @@ class Mailbox:
         heard, simulated = self._ticks[max(latest, 0)]
         # /clock stops with its bag, and that input must count as stopped too.
         return simulated + max(0, wall - heard - _STALL)
-
-
-def _take_all(subscription: Subscription, now: int) -> Iterator[tuple[int, int | None, Any]]:
-    """The wall time of arrival, the publisher's count if this ROS tells it, and the message."""
-    with subscription.handle:
-        for _ in range(BEST_EFFORT.depth):
-            asked = time.time_ns()
-            taken = subscription.handle.take_message(subscription.msg_type, False)
-            if taken is None:
-                return
-            message, info = taken
-            # Cyclone DDS does not note the arrival. It gives 0, or since Jazzy the time of taking.
-            noted = info.get("received_timestamp") or asked
-            yield noted if noted < asked else now, info.get("publication_sequence_number"), message

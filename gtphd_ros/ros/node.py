@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,7 +21,7 @@ from gtphd_ros.stream.health import ERROR
 from gtphd_ros.stream.pipeline import Pipeline
 
 _ROUND = 0.25  # s between looks at the graph and the health, which is all that an idle node does
-_ROUNDS_UNREPORTED = 4  # at most, while no status changes its level
+_SLICE = 0.2  # of 'input.max_latency' or a second: tracking for longer would miss newer scans
 _LOST = (
     "scans are lost on their way here: check the network and the computer's load, "
     "and for clouds over 500 kB use the profile config/large_clouds.xml"
@@ -44,23 +45,38 @@ class TrackerNode(Node):
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._timer = self.create_timer(config.output.period, self._track, clock=steady)
         self.create_timer(_ROUND, self._make_round, clock=steady)
-        self._levels: list[int] = []  # as last reported
-        self._unreported = 0
+        self._resume = self.create_guard_condition(self._track)
+        self._reported: tuple[int, list[int]] = 0, []  # in which second, and which levels
         # The launch file waits for this line before it plays a bag.
         self.get_logger().info(f"ready for {', '.join(config.input.topics) or 'any radar topic'}")
 
-    def _track(self) -> None:
+    def _track(self, ended: bool = False) -> None:
+        """Track what is ready. If the radars had `ended` before and still have, track all."""
         with self._surviving():
-            now, mail = self._mailbox.collect()
-            for deliver in mail:
-                deliver()
-            for topic in self._mailbox.lossy:
-                self._pipeline.health.warn(topic, "lost", _LOST)
-            for step in self._pipeline.process(now, self._mailbox.speed()):
+            began = time.monotonic()
+            now, flowing = self._collect()
+            collected = time.monotonic()
+            deadline = collected + _SLICE * min(self._outputs.config.input.max_latency, 1)
+            for step in self._pipeline.process(now, self._mailbox.speed(), collected - began):
                 self._outputs.publish(step)
+                if time.monotonic() > deadline:
+                    self._resume.trigger()  # after diagnostics and services have had their turn
+                    return
+            if ended and self._inputs.have_ended():
+                for step in self._pipeline.finish():
+                    self._outputs.publish(step)
             if self._pipeline.expired(now):
                 self._outputs.clear()
-            self._pace(flowing=bool(mail))
+            self._pace(flowing)
+
+    def _collect(self) -> tuple[int, bool]:
+        """Pass all messages to the pipeline. Gives the time, and whether there were any."""
+        now, mail = self._mailbox.collect()
+        for deliver in mail:
+            deliver()
+        for topic in self._mailbox.lossy:
+            self._pipeline.health.warn(topic, "lost", _LOST)
+        return now, bool(mail)
 
     def _pace(self, flowing: bool) -> None:
         """A scan wakes the node at once. The timer runs only while messages flow or wait.
@@ -75,7 +91,7 @@ class TrackerNode(Node):
             self._timer.cancel()
 
     def _make_round(self) -> None:
-        self._track()
+        self._track(self._inputs.have_ended())
         with self._surviving():
             self._inputs.discover()
         with self._surviving():
@@ -83,10 +99,9 @@ class TrackerNode(Node):
 
     def _diagnose(self) -> None:
         statuses = self._pipeline.health.status(self._mailbox.now())
-        levels = [status.level for status in statuses]
-        self._unreported += 1
-        if levels != self._levels or self._unreported >= _ROUNDS_UNREPORTED:
-            self._levels, self._unreported = levels, 0
+        report = int(time.monotonic()), [status.level for status in statuses]
+        if report != self._reported:
+            self._reported = report
             self._outputs.diagnose(statuses)
 
     def _reconfigure(self, config: Config) -> None:
@@ -94,6 +109,8 @@ class TrackerNode(Node):
         self._outputs.config = config
 
     def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        with self._surviving():
+            self._collect()  # Scans wait in the middleware too.
         self._pipeline.reset()
         self._outputs.clear()
         response.success, response.message = True, "all tracks have ended"

@@ -9,7 +9,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from sensor_msgs.msg import PointCloud2
+from sensor_msgs.msg import LaserScan, PointCloud2
 from visualization_msgs.msg import MarkerArray
 
 from gtphd_ros.errors import InputError
@@ -17,6 +17,7 @@ from gtphd_ros.messages import consumers
 from gtphd_ros.messages.grid import occupancy_grid
 from gtphd_ros.messages.markers import marker_array
 from gtphd_ros.messages.returns import point_cloud
+from gtphd_ros.messages.static_scan import laser_scan
 from gtphd_ros.messages.trajectories import trajectory_array
 from gtphd_ros.msg import TrajectoryArray
 from gtphd_ros.parameters import Config
@@ -25,6 +26,7 @@ from gtphd_ros.ros.view import View
 from gtphd_ros.stream.grid import Grids
 from gtphd_ros.stream.health import Status
 from gtphd_ros.stream.step import Step
+from gtphd_ros.stream.transforms import frame_name
 from gtphd_ros.trajectory import Trajectory
 
 _LOG = logging.getLogger("gtphd_ros")
@@ -49,6 +51,7 @@ class Outputs:
         self._markers = node.create_publisher(MarkerArray, "~/markers", _DEPTH)
         self._returns = node.create_publisher(PointCloud2, "~/returns", _DEPTH)
         self._map = node.create_publisher(OccupancyGrid, "~/static_map", _LATEST)
+        self._scan = node.create_publisher(LaserScan, "~/static_scan", _DEPTH)
         self._grids = Grids()
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._view = View(node)
@@ -70,8 +73,17 @@ class Outputs:
             self._view.publish(step)
         if self._returns.get_subscription_count():
             self._returns.publish(point_cloud(step))
-        if self._map.get_subscription_count() and (grid := self._grids.after(step)):
+        self._publish_scenery(step)
+
+    def _publish_scenery(self, step: Step) -> None:
+        as_map, as_scan = self._map.get_subscription_count(), self._scan.get_subscription_count()
+        grid = self._grids.after(step) if as_map or as_scan else None
+        if grid and as_map:
             self._map.publish(occupancy_grid(step.stamp, step.frame_id, grid))
+        if grid and as_scan:
+            base = frame_name(self.config.base_frame_id)
+            frame = step.radar_frame_id if step.mount is None else base
+            self._scan.publish(laser_scan(step.stamp, frame, step.vehicle_pose, grid))
 
     def clear(self) -> None:
         """Say that no track is left."""

@@ -28,6 +28,7 @@ def run(module: str) -> NoReturn:
 
     try:
         _start_ros()
+        _check_transforms3d()
         node = importlib.import_module(module).create()
     except (InputError, OSError) as error:
         rclpy.logging.get_logger("gtphd").fatal(str(error))
@@ -62,6 +63,19 @@ def _start_ros() -> None:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:
         raise ConfigError(f"ROS cannot start: {' '.join(str(error).split())}") from None
+
+
+def _check_transforms3d() -> None:
+    """Those that apt has use names which a newer NumPy from pip has lost."""
+    import numpy
+
+    try:
+        importlib.import_module("transforms3d")
+    except AttributeError:
+        raise InputError(
+            f"transforms3d is too old for NumPy {numpy.__version__}: "
+            "run `pip install 'transforms3d>=0.4.2'`, or `pip uninstall numpy` to use apt's"
+        ) from None
 
 
 class _Rosout(logging.Handler):

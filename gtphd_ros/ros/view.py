@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-import numpy as np
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 
@@ -37,5 +36,5 @@ class View:
                 self._publisher = self._node.create_publisher(kind, "/tf", 100)
         if self._publisher is None or (step.mount is None and step.radar_frame_id != self._radar):
             return
-        pose = step.pose if step.mount is None else step.pose @ np.linalg.inv(step.mount)
+        pose = step.vehicle_pose
         self._publisher.publish(level_transform(step.stamp, step.frame_id, self._frame, pose))

@@ -2,7 +2,6 @@
 
 import copy
 import os
-import signal
 
 import numpy as np
 import pytest
@@ -14,7 +13,7 @@ from rosgraph_msgs.msg import Clock
 from gtphd_ros.ros.mailbox import BEST_EFFORT
 from gtphd_ros.sim.world import Guardrail, Route
 from gtphd_ros.stream.transforms import stamp_of
-from support.live import RADAR, START, assert_two_cars, clouds, messages, running
+from support.live import RADAR, START, assert_two_cars, clouds, in_this_process, messages, running
 
 PARAMETERS = {"use_sim_time": True, "source_timeout": 60}
 RAILS = [Guardrail(side, 80 + side) for side in (-9j, 10j)]  # Own motion shows in their Doppler.
@@ -127,15 +126,13 @@ def test_each_way_of_losing_a_radars_input_is_an_error_that_names_it():
 @pytest.mark.skipif(os.environ.get("ROS_DISTRO") == "humble", reason="rclpy gives no numbers")
 def test_scans_that_the_middleware_loses_are_a_warning():
     scans = clouds()
-    with running({"source_timeout": 60}) as live:
+    with in_this_process({"source_timeout": 60, "input.max_latency": 3600}) as live:
         if get_rmw_implementation_identifier() != "rmw_fastrtps_cpp":
             pytest.skip("this middleware may not number its messages")
         live.send(scans[:-1])
         live.wait_for(scans[-2][1])
         assert "lost" not in live.log
-        live.harness.process.send_signal(signal.SIGSTOP)
         live.publish(scans[-2:-1] * 2 * BEST_EFFORT.depth)
-        live.harness.process.send_signal(signal.SIGCONT)
         live.harness.sync()
         live.send(scans[-1:])
         status = live.wait_until_said("lost on their way")

@@ -22,7 +22,7 @@ def node():
 
 
 def test_nothing_overtakes_a_topic_that_was_emptied_before_it(node, monkeypatch):
-    box, heard, take_all = mailbox.Mailbox(node, lambda: None), [], mailbox._take_all
+    box, heard, take_all = mailbox.Mailbox(node, lambda: None), [], mailbox.Mailbox._take_all
     publishers = [node.create_publisher(Int32, topic, 10) for topic in ("/first", "/second")]
     for publisher in publishers:
         box.subscribe(Int32, publisher.topic_name, lambda message, _: heard.append(message.data))
@@ -46,9 +46,37 @@ def test_nothing_overtakes_a_topic_that_was_emptied_before_it(node, monkeypatch)
         return len(heard) == 2
 
     wait(lambda: all(publisher.get_subscription_count() for publisher in publishers))
-    monkeypatch.setattr(mailbox, "_take_all", take_and_stall)
+    monkeypatch.setattr(mailbox.Mailbox, "_take_all", take_and_stall)
     wait(both_delivered)
     assert heard == [0, 1]
+
+
+def test_a_message_that_comes_as_it_is_taken_keeps_its_place_and_time(node):
+    box, heard = mailbox.Mailbox(node, lambda: None), []
+    publisher = node.create_publisher(Int32, "/numbers", 10)
+    subscription = box.subscribe(Int32, "/numbers", lambda m, at: heard.append((m.data, at)))
+    # Before each attempt to take one. Number 1 is in time, and kept back, when 2 races the call.
+    arrivals = iter([[0, 1], [], [2]])
+
+    class Racing(nullcontext):
+        def take_message(self, *arguments):
+            for number in next(arrivals, []):
+                publisher.publish(Int32(data=number))
+            return subscription.handle.take_message(*arguments)
+
+    class Subscription:
+        handle, msg_type, callback = Racing(), Int32, staticmethod(subscription.callback)
+
+    box._subscriptions = [Subscription()]
+    deadline = time.monotonic() + 60
+    while not publisher.get_subscription_count():
+        assert time.monotonic() < deadline
+    while len(heard) < 3:
+        assert time.monotonic() < deadline
+        for deliver in box.collect()[1]:
+            deliver()
+    numbers, times = zip(*heard, strict=True)
+    assert numbers == (0, 1, 2) and sorted(times) == list(times)
 
 
 @pytest.mark.parametrize("noted", [time.time_ns, lambda: 0], ids=["Jazzy", "Humble"])

@@ -1,4 +1,5 @@
 import copy
+import os
 import signal
 import subprocess
 import time
@@ -7,16 +8,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from diagnostic_msgs.msg import DiagnosticStatus
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import PointCloud2, PointField
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import Marker, MarkerArray
 
-from gtphd_ros.demo.harness import executable, private_domain
+from gtphd_ros.demo.harness import executable, private_domain, values
 from gtphd_ros.ros.interfaces import message_class
+from gtphd_ros.ros.outputs import Outputs
 from gtphd_ros.sim.radar import Radar
 from gtphd_ros.sim.world import Route
-from support.live import RADAR, assert_two_cars, clouds, messages, running
+from support.live import RADAR, assert_two_cars, clouds, in_this_process, messages, running
 
 
 def as_radar_scan(cloud):
@@ -90,6 +93,21 @@ def test_reset_ends_the_tracks_and_their_ids():
     assert len({track.id for track in (*before.trajectories, *after.trajectories)}) == 4
 
 
+def test_reset_drops_the_scans_that_wait():
+    *scans, last = clouds()
+    poses = [item for item in messages() if item[0] != RADAR]
+    with running({"source_timeout": 60, "transform_tolerance": 5}) as live:
+        live.send([*poses[:-40], *scans])
+        live.wait(lambda: live.arrays)
+        assert live.harness.call(Trigger, "/gtphd/reset").success
+        live.send([*poses[-40:], last])
+        live.wait_for(last[1])
+        _, counts = live.status()
+    dropped = int(counts["dropped scans: reset"])
+    assert dropped > 0 and int(counts["scans"]) + dropped == len(scans) + 1
+    assert not live.arrays[-2].trajectories
+
+
 def test_bad_clouds_are_counted_and_the_tracks_go_on():
     scans = clouds()
     cut, bare, strange, garbage, stray = (scans[i][1] for i in (12, 14, 16, 18, 20))
@@ -107,21 +125,57 @@ def test_bad_clouds_are_counted_and_the_tracks_go_on():
 
 
 def test_a_flood_is_skipped_through_to_its_newest_scan():
-    scans = clouds(duration=4)  # small ones, which the stopped node's socket can hold
-    with running({"input.max_latency": 0.01, "source_timeout": 60}) as live:
+    scans = clouds(duration=4)
+    with in_this_process({"input.max_latency": 0.01, "source_timeout": 60}) as live:
         live.send(scans[:20], batch=5)
         live.wait_for(scans[19][1])
-        live.harness.process.send_signal(signal.SIGSTOP)
-        try:
-            live.publish(scans[20:40])
-            time.sleep(0.1)
-        finally:
-            live.harness.process.send_signal(signal.SIGCONT)
+        live.publish(scans[20:40])
+        time.sleep(0.1)
         live.wait_for(scans[39][1])
         status, counts = live.status()
     assert int(counts["dropped scans: overload"]) > 0
     assert status.level == DiagnosticStatus.WARN
     assert "faster than the filter" in status.message
+
+
+def test_diagnostics_go_on_while_a_backlog_is_worked_off(monkeypatch):
+    scans, publish = clouds(), Outputs.publish
+    with in_this_process({"input.max_latency": 3600, "source_timeout": 60}) as live:
+        live.send(scans[:20])
+        live.wait_for(scans[19][1])
+        reports = live.harness.listen(DiagnosticArray, "/diagnostics")
+        monkeypatch.setattr(Outputs, "publish", lambda *step: (time.sleep(0.3), publish(*step)))
+        live.publish(scans[20:32])
+        live.wait_for(scans[31][1])
+    counts = {int(values(report.status[0])["scans"]) for report in reports}
+    # One in every second, which has room for four steps.
+    assert np.diff(sorted({20, *counts, 32})).max() <= 5
+
+
+def test_the_last_scan_waits_for_nothing_once_its_publisher_has_gone():
+    items = messages()
+    *scans, last = clouds()
+    poses = [item for item in items if item[0] != RADAR][:-40]
+    # Its time stands still, so no wait ends by itself.
+    with in_this_process({"use_sim_time": True, "transform_tolerance": 5}) as live:
+        clock = live.harness.node.create_publisher(Clock, "/clock", 1)
+        live.harness.connect(clock)
+        clock.publish(Clock())
+        live.harness.node.create_timer(0.05, lambda: clock.publish(Clock()))
+        live.send([*poses, *scans, last])
+        assert not any(array.header.stamp == last[1].header.stamp for array in live.arrays)
+        live.withdraw(RADAR)
+        assert live.wait_for(last[1]).header.frame_id == "odom"
+
+
+def test_a_transforms3d_that_is_too_old_for_numpy_gets_one_line(tmp_path):
+    (tmp_path / "transforms3d.py").write_text("import numpy\nnumpy.a_name_that_is_gone\n")
+    with private_domain() as environment:
+        environment["PYTHONPATH"] = f"{tmp_path}{os.pathsep}{environment['PYTHONPATH']}"
+        command = [executable("gtphd_node")]
+        done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120)
+    (line,) = done.stderr.splitlines()
+    assert done.returncode == 2 and "too old for NumPy" in line and "pip install" in line
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

@@ -1,17 +1,23 @@
 """A running node, and a simulated vehicle that feeds it."""
 
+import json
+import logging
 import tempfile
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
+import pytest
+import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 
-from gtphd_ros.demo.harness import start_node, values
+from gtphd_ros.demo.harness import Harness, private_domain, start_node, values
 from gtphd_ros.msg import TrajectoryArray
 from gtphd_ros.ros.inputs import LATCHED
 from gtphd_ros.ros.interfaces import message_class
+from gtphd_ros.ros.node import TrackerNode
 from gtphd_ros.sim.messages import scene_messages
 from gtphd_ros.sim.scene import Scene
 from gtphd_ros.sim.world import CAR, RoadUser, Route
@@ -61,6 +67,9 @@ class Live:
         for topic, message in items:
             self._publishers[topic].publish(message)
 
+    def withdraw(self, topic):
+        self.harness.node.destroy_publisher(self._publishers.pop(topic))
+
     def send(self, items, batch=20, unheard=()):
         """Publish as fast as the node takes it."""
         self.advertise(items, unheard)
@@ -106,4 +115,35 @@ def running(parameters=None, namespace="/"):
             yield live
         finally:
             print(live.log)
+        assert "please report" not in live.log
+
+
+@contextmanager
+def in_this_process(parameters):
+    """A node that runs only while the test waits, and so stalls whenever the test does not.
+
+    SIGSTOP is no stall: it also stops the middleware's threads, at times within a lock on shared
+    memory, and Fast DDS then throws away all that is sent to that process.
+    """
+    arguments = ["--ros-args"]
+    for name, value in parameters.items():
+        arguments += ["-p", f"{name}:={json.dumps(value)}"]
+    logger = logging.getLogger("gtphd_ros")
+    with ExitStack() as stack:
+        stack.enter_context(private_domain())
+        log = stack.enter_context(tempfile.NamedTemporaryFile("w"))
+        patch = stack.enter_context(pytest.MonkeyPatch.context())
+        for name in ("handlers", "propagate"):
+            patch.setattr(logger, name, getattr(logger, name))
+        stack.callback(logger.setLevel, logger.level)
+        rclpy.init(args=arguments, signal_handler_options=rclpy.signals.SignalHandlerOptions.NO)
+        stack.callback(rclpy.shutdown)
+        tracker = TrackerNode()
+        stack.callback(tracker.destroy_node)
+        logger.addHandler(logging.StreamHandler(log))
+        harness = Harness(tracker.context, SimpleNamespace(poll=lambda: None))
+        stack.callback(harness.node.destroy_node)
+        harness.node.executor.add_node(tracker)
+        live = Live(harness, Path(log.name))
+        yield live
         assert "please report" not in live.log

@@ -10,18 +10,18 @@ from rclpy.subscription import Subscription
 from rclpy.waitable import NumberOfEntities, Waitable
 
 
-class Doorbell(Waitable):
-    """Calls `answer` while any of the subscriptions that `watched` gives has a message."""
+class SubscriptionWaitable(Waitable):
+    """Calls `callback` while any of the subscriptions that `watched` gives has a message."""
 
     def __init__(
-        self, watched: Callable[[], Sequence[Subscription]], answer: Callable[[], None]
+        self, watched: Callable[[], Sequence[Subscription]], callback: Callable[[], None]
     ) -> None:
         super().__init__(ReentrantCallbackGroup())
-        self._watched, self._answer = watched, answer
+        self._watched, self._callback = watched, callback
         self._places: list[int] = []  # in the wait set
 
     # With one thread, nothing can destroy a subscription during the wait.
-    def __enter__(self) -> Doorbell:
+    def __enter__(self) -> SubscriptionWaitable:
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -40,4 +40,4 @@ class Doorbell(Waitable):
         pass
 
     async def execute(self, taken_data: None) -> None:
-        self._answer()
+        self._callback()
