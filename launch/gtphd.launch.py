@@ -5,6 +5,7 @@ from pathlib import Path
 from launch import LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
+    EmitEvent,
     ExecuteProcess,
     OpaqueFunction,
     RegisterEventHandler,
@@ -12,6 +13,8 @@ from launch.actions import (
 )
 from launch.conditions import IfCondition
 from launch.event_handlers import OnProcessIO
+from launch.events import matches_action
+from launch.events.process import ShutdownProcess
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
@@ -24,6 +27,8 @@ ARGUMENTS = [
     ("use_sim_time", "false", "Follow /clock. A bag turns this on."),
     ("bag", "", "A bag to play once the tracker is ready."),
     ("rviz", "false", "Show the returns and tracks in RViz."),
+    ("namespace", "", "The vehicle's top-level namespace, which also holds its tf and tf_static."),
+    ("respawn", "false", "Start the tracker again 2 s after it has died."),
 ]
 
 
@@ -36,37 +41,48 @@ def generate_launch_description():
 
 
 def start(context):
-    topic, config, bag = (
-        LaunchConfiguration(name).perform(context) for name in ("topic", "config", "bag")
+    topic, config, bag, namespace = (
+        LaunchConfiguration(name).perform(context)
+        for name in ("topic", "config", "bag", "namespace")
+    )
+    sim_time, respawn, show = (
+        IfCondition(LaunchConfiguration(name)).evaluate(context)
+        for name in ("use_sim_time", "respawn", "rviz")
     )
     bag = bag and Path(bag).expanduser()
     if bag and not bag.exists():
         raise FileNotFoundError(f"no bag at '{bag}': give its folder or file")
-    sim_time = bool(bag) or IfCondition(LaunchConfiguration("use_sim_time")).evaluate(context)
-    parameters = {"use_sim_time": sim_time, "config": ParameterValue(config, value_type=str)}
+    common = {"use_sim_time": sim_time or bool(bag)}
+    parameters = {**common, "config": ParameterValue(config, value_type=str)}
     if topic:
         parameters["input.topics"] = ParameterValue(topic, value_type=str)
-    tracker = Node(
+    rviz = node("open_rviz", namespace, common)
+    # A launch file that includes this one has other nodes, which must outlive the tracker.
+    close_rviz = EmitEvent(event=ShutdownProcess(process_matcher=matches_action(rviz)))
+    end = Shutdown() if bag else close_rviz
+    after = {"respawn": True, "respawn_delay": 2.0} if respawn else {"on_exit": end}
+    tracker = node("gtphd_node", namespace, parameters, **after)
+    return [*([play_when_ready(tracker, bag)] if bag else []), tracker, *([rviz] if show else [])]
+
+
+def node(executable, namespace, parameters, **options):
+    if namespace := namespace.strip("/"):
+        # Absolute, since an including file may have pushed its own argument of the same name.
+        options["namespace"] = f"/{namespace}"
+        options["remappings"] = [("/tf", "tf"), ("/tf_static", "tf_static")]
+    return Node(
         package="gtphd_ros",
-        executable="gtphd_node",
+        executable=executable,
         parameters=[parameters],
         output="screen",
-        on_exit=Shutdown(),
+        **options,
     )
-    rviz = Node(
-        package="gtphd_ros",
-        executable="open_rviz",
-        parameters=[{"use_sim_time": sim_time}],
-        output="screen",
-        condition=IfCondition(LaunchConfiguration("rviz")),
-    )
-    return [*([play_when_ready(tracker, bag)] if bag else []), tracker, rviz]
 
 
 def play_when_ready(tracker, bag):
-    command = play_command(bag)
+    players = [ExecuteProcess(cmd=play_command(bag), output="screen")]
 
     def play(output):
-        return ExecuteProcess(cmd=command, output="screen") if b"ready for" in output.text else None
+        return players.pop() if players and b"ready for" in output.text else None
 
     return RegisterEventHandler(OnProcessIO(target_action=tracker, on_stdout=play, on_stderr=play))

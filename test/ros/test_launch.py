@@ -1,7 +1,9 @@
 """Both launch files under `ros2 launch`, and the executables that they start."""
 
 import os
+import re
 import shutil
+import signal
 import subprocess
 from pathlib import Path
 
@@ -66,11 +68,72 @@ def test_arguments_reach_the_node_and_the_bag_waits_for_it(launch, spy, tmp_path
     assert player.read_text().startswith(f"bag play {tmp_path} --delay 2 --clock")
 
 
-def test_a_bad_configuration_ends_the_launch(launch):
+@pytest.mark.parametrize(
+    "arguments",
+    [["gtphd.launch.py"], ["gtphd.launch.py", "rviz:=true"], ["demo.launch.py"]],
+    ids=["alone", "with RViz", "demo"],
+)
+def test_a_bad_configuration_ends_the_launch(launch, spy, arguments):
+    spy("rviz2")
     with private_domain():
-        command = [*launch, "gtphd.launch.py", "config:=nonesuch"]
+        command = [*launch, *arguments, "config:=nonesuch"]
         done = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert "no configuration 'nonesuch'" in done.stdout
+
+
+VEHICLE = """
+from launch import LaunchDescription
+from launch.actions import ExecuteProcess, GroupAction, IncludeLaunchDescription
+from launch_ros.actions import PushRosNamespace
+
+def generate_launch_description():
+    tracker = GroupAction([PushRosNamespace("robot2"), IncludeLaunchDescription({path!r})])
+    return LaunchDescription([ExecuteProcess(cmd=["sh", "-c", {other!r}]), tracker])
+"""
+
+
+@pytest.fixture
+def vehicle(launch, tmp_path):
+    """A launch file that includes ours. Its other process answers `ping` with `pong`."""
+    path = Path(get_package_share_directory("gtphd_ros"), "launch", "gtphd.launch.py")
+    other = f"cd '{tmp_path}'; until [ -e ping ]; do sleep 0.1; done; sleep 1; touch pong"
+    (tmp_path / "vehicle.launch.py").write_text(VEHICLE.format(path=str(path), other=other))
+    return [*launch[:2], str(tmp_path / "vehicle.launch.py")]
+
+
+def trackers(log):
+    return re.findall(r"gtphd_node-\d+\]: process started with pid \[(\d+)", log.read_text())
+
+
+@pytest.mark.parametrize("respawn", [False, True])
+def test_a_vehicles_other_nodes_outlive_the_tracker(vehicle, tmp_path, respawn):
+    log = tmp_path / "log"
+    with log.open("wb") as file, start([*vehicle, f"respawn:={respawn}"], file) as harness:
+        harness.wait(lambda: "ready for" in log.read_text())
+        os.kill(int(trackers(log)[0]), signal.SIGKILL)
+        harness.wait(lambda: "process has died" in log.read_text())
+        (tmp_path / "ping").touch()
+        harness.wait((tmp_path / "pong").exists if respawn else lambda: harness.process.poll() == 0)
+        harness.wait(lambda: log.read_text().count("ready for") == 1 + respawn)
+    assert (tmp_path / "pong").exists()
+
+
+@pytest.mark.parametrize(("namespace", "tf"), [([], "/tf"), (["namespace:=robot2"], "/robot2/tf")])
+def test_a_pushed_namespace_is_not_doubled_and_only_the_argument_moves_tf(vehicle, namespace, tf):
+    with start([*vehicle, *namespace], namespace="/robot2") as harness:
+        harness.sync()
+        harness.wait(lambda: harness.node.count_subscribers(f"{tf}_static"))
+        harness.wait(lambda: harness.node.count_subscribers(tf))
+
+
+def test_the_demo_runs_in_a_namespace(launch, spy):
+    rviz = spy("rviz2")
+    with start([*launch, "demo.launch.py", "namespace:=robot2"]) as harness:
+        arrays = harness.listen(TrajectoryArray, "/robot2/gtphd/trajectories")
+        harness.wait(lambda: rviz.exists() and arrays and arrays[-1].header.frame_id == "odom")
+        assert not harness.node.count_publishers("/tf")
+    Path(rviz.read_text().split()[1]).unlink()
+    assert "/tf:=/robot2/tf " in rviz.read_text()
 
 
 def test_the_simulated_street_feeds_the_node():
