@@ -50,7 +50,7 @@ class Mailbox:
         self._urgent: dict[Subscription, int | None] = {}  # the number of each one's last message
         node.add_waitable(SubscriptionWaitable(self._watched, on_mail))
         self._later: dict[Subscription, list[tuple[int, Handler, Any]]] = {}  # kept back
-        self._notes_arrival = False  # whether the middleware has been seen to
+        self._notes_arrival = False  # whether the middleware has shown that it does
         self._ticks: list[tuple[int, int]] = []  # of /clock: the wall's time, and its own
         self._clock = None
         if node.get_parameter("use_sim_time").value:

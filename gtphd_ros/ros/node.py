@@ -21,7 +21,7 @@ from gtphd_ros.stream.health import ERROR
 from gtphd_ros.stream.pipeline import Pipeline
 
 _ROUND = 0.25  # s between looks at the graph and the health, which is all that an idle node does
-_SLICE = 0.2  # of 'input.max_latency' or a second: tracking for longer would miss newer scans
+_SLICE = 0.2  # of 'input.max_latency', or of 1 s if less, after which newer scans are collected
 _LOST = (
     "scans are lost on their way here: check the network and the computer's load, "
     "and for clouds over 500 kB use the profile config/large_clouds.xml"

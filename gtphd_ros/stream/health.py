@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from collections import Counter, deque
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import NamedTuple
 
 from gtphd_ros.parameters import Config
@@ -21,6 +22,7 @@ _RECENT = 5 * SECOND  # and shows in diagnostics for this long after it was last
 _DROUGHT = 7 * SECOND // 10  # in which every scan is dropped, after which an input has failed
 _LONGEST_WAIT = START_UP + 2 * SKEW  # of a scan in a sound pipeline, beside that for its transform
 _MOST_NOTES = 200
+_LATEST_STEPS = 10
 
 
 class Status(NamedTuple):
@@ -47,7 +49,6 @@ class _Input:
 
     radars: dict[str, _Input] = field(default_factory=dict)  # a topic's, by frame
     arrivals: deque[int] = field(default_factory=lambda: deque(maxlen=50))
-    step_times: tuple[float, float] = 0.0, 0.0  # the last two
     wanted: bool = True
     messages: int = 0
     tracked: int = 0
@@ -164,12 +165,12 @@ class Health:
         self._timings.append((seconds, latency))
         for source in self._accounts(radar):
             source.tracked += 1
-            source.step_times = source.step_times[1], seconds
             source.unanswered, source.losses = None, 0
 
-    def step_time(self, radar: RadarId) -> float:
-        """Seconds that its scans take of late. One slow step does not count."""
-        return min(self._accounts(radar)[-1].step_times)
+    def step_time(self) -> float:
+        """Seconds that the slower of the latest steps took. One alone does not count."""
+        latest = sorted(seconds for seconds, _ in islice(reversed(self._timings), _LATEST_STEPS))
+        return latest[-2] if len(latest) > 1 else 0.0
 
     def watch(self, now: int) -> None:
         """Log the inputs that have stopped, or failed without a word. It looks once a second."""

@@ -197,7 +197,7 @@ class Pipeline:
         return not backlog.has_waited(scan, limit, now)
 
     def _skips(self, scan: Scan, behind: float) -> bool:
-        latency = behind + 2 * self.health.step_time(scan.radar)  # twice, as steps vary
+        latency = behind + 2 * self.health.step_time()  # twice, as steps vary
         if latency <= self._config.input.max_latency or not self._backlog.is_superseded(scan):
             return False
         text = "input is faster than the filter, so old scans are skipped"
