@@ -13,6 +13,8 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 
+AZIMUTH_NOISE, DOPPLER_NOISE = 0.012, 0.06  # rad and m/s, from which learning starts
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -112,10 +114,10 @@ class Radar:
         0.0, "m/s", "Range rate, either way, at which Doppler wraps. 0 learns it.", 0, 1e3
     )
     doppler_noise: float = _define(
-        0.06, "m/s", "Range rate noise, 1 sigma. At its default, more is learnt.", 1e-3, 100
+        -1.0, "m/s", "Range rate noise, 1 sigma. Below 0 it is learnt.", -1, 100
     )
     azimuth_noise: float = _define(
-        0.012, "rad", "Bearing noise, 1 sigma. At its default, it is learnt.", 0, 1
+        -1.0, "rad", "Bearing noise, 1 sigma. Below 0 it is learnt.", -1, 1
     )
     yaw_offset: float = _define(
         0.0, "rad", "How far left of its transform the radar looks. 0 learns it.", -pi, pi
@@ -129,6 +131,11 @@ class Radar:
         "Unit of a return's strength. Any other than dBsm is ignored.",
         choices=("auto", "dBsm", "other"),
     )
+
+    @property
+    def least_doppler_noise(self) -> float:
+        """In m/s: as set, or that from which learning starts."""
+        return DOPPLER_NOISE if self.doppler_noise < 0 else max(self.doppler_noise, 1e-3)
 
 
 @dataclass(frozen=True)
@@ -174,8 +181,8 @@ class Target:
     walking_noise: float = _define(
         0.25, "m/s", "The same for a slow, small target, if that is less.", 1e-4, 100, live=True
     )
-    survival: float = _define(0.67, "", "Probability of lasting one second.", 0.01, 0.9999)
-    max_unseen: float = _define(2.5, "s", "Time with no detection that ends a track.", 0.01, 1e4)
+    survival: float = _define(0.92, "", "Probability of lasting one second.", 0.01, 0.9999)
+    max_unseen: float = _define(8.0, "s", "Time with no detection that ends a track.", 0.01, 1e4)
     stay_point: float = _define(0.7, "", "Probability of staying a point for one second.", 0.01, 1)
     stay_extended: float = _define(
         0.65, "", "Probability of staying extended for one second.", 0.01, 1
@@ -239,9 +246,9 @@ class Output:
     """Which tracks are reported, and how."""
 
     min_existence: float = _define(
-        0.97, "", "Existence from which a track is reported, with continuity.", 0.01, 1, live=True
+        0.5, "", "Existence from which a track is reported, with continuity.", 0.01, 1, live=True
     )
-    min_age: float = _define(0.25, "s", "Age from which it is reported.", 0, 60, live=True)
+    min_age: float = _define(0.0, "s", "Age from which it is reported.", 0, 60, live=True)
     min_evidence: float = _define(
         0.09, "s", "Recent sightings it needs; likely echoes count for little.", 0, 10, live=True
     )

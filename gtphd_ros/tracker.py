@@ -1,9 +1,8 @@
-"""The tracker: radar returns in, trajectories out. The node and the command line both use it."""
+"""The tracker: radar returns in, trajectories out. This is the Python API."""
 
 from __future__ import annotations
 
-import itertools
-import math
+import numbers
 import os
 from collections.abc import Mapping
 from typing import Any
@@ -11,19 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gtphd_ros.arrays import Cells, Floats
+from gtphd_ros.arrays import Floats
 from gtphd_ros.config import load_config
+from gtphd_ros.engine import Engine
 from gtphd_ros.errors import InputError
-from gtphd_ros.filter.recursion import Recursion
 from gtphd_ros.parameters import Config
-from gtphd_ros.radar.calibration.radars import Radars
-from gtphd_ros.radar.calibration.spurious import without_spurious
 from gtphd_ros.radar.calibration.state import Calibration
-from gtphd_ros.radar.look import Look
-from gtphd_ros.radar.occupancy import Occupancy
-from gtphd_ros.radar.rig import Rig
-from gtphd_ros.road.model import Road
-from gtphd_ros.road.tracks import to_tracks
+from gtphd_ros.radar.raw_scan import RawScan
 from gtphd_ros.trajectory import Tracks
 
 __all__ = ["Tracker"]
@@ -43,22 +36,11 @@ class Tracker:
         config: Config | str | os.PathLike[str] = "default",
         overrides: Mapping[str, Any] | None = None,
     ) -> None:
-        self._config = load_config(config, overrides)
-        self._ids = itertools.count(1)
-        self.reset()
+        self._engine = Engine(load_config(config, overrides), from_driver=False)
 
     def reset(self) -> None:
         """Forget all tracks, and all that was learnt. Ids are never used again."""
-        self._radars = Radars(self._config)
-        self._restart()
-
-    def _restart(self) -> None:
-        """Forget all tracks, but not how each radar is calibrated."""
-        self._radars.start_over()
-        self._occupancy = Occupancy()
-        self._rig = Rig(self._config)
-        self._road = Road(self._config, self._rig.ground)
-        self._filter = Recursion(self._config, self._road.births, self._ids)
+        self._engine.reset()
 
     def update(
         self,
@@ -85,20 +67,25 @@ class Tracker:
                 it the tracking frame rides with the radar, whose motion is found from Doppler.
             confidence: (n,) above 0 and up to 1, where the radar doubts some of its returns.
         """
-        if not abs(t) < _LARGEST or t < self._filter.t:
+        last = self._engine.filter.t
+        if not isinstance(radar, str):
+            raise InputError(f"radar is {radar!r}: give its name as text, such as '{radar}'")
+        if np.ndim(t) or np.asarray(t).dtype.kind not in "fiu" and not isinstance(t, numbers.Number):
+            raise InputError(f"t is {t!r}: give the time in seconds")
+        if not abs(t) < _LARGEST or t < last:
             raise InputError(
-                f"a scan at t = {t} cannot follow {self._filter.t}: "
+                f"a scan at t = {t} cannot follow {last}: "
                 "give scans in order of time, or call reset() first"
             )
         returns = _array("points", points, (-1, 2), (-1, 3), (0,))
-        n, limit = len(returns), self._config.input.max_points
+        n, limit = len(returns), self._engine.config.input.max_points
         if n > limit:
             raise InputError(
                 f"a scan has {n} returns: thin it to {limit}, or raise input.max_points"
             )
         if returns.shape[-1] != 3:
             returns = np.column_stack([returns.reshape(n, 2), np.zeros(n)])
-        look = Look(
+        scan = RawScan(
             t=float(t),
             radar=radar,
             points=returns,
@@ -108,58 +95,17 @@ class Tracker:
             pose=np.eye(4) if pose is None else _array("pose", pose, (4, 4)),
             velocity=None if velocity is None else _array("velocity", velocity, (3,)),
         )
-        return self._track(self._radars.mend(look, self._rig.velocity, from_driver=False))
-
-    def _mend(self, look: Look) -> Look:
-        """For a look as its driver sent it."""
-        return self._radars.mend(look, self._rig.velocity)
-
-    def _track(self, look: Look) -> Tracks:
-        road, recursion = self._road, self._filter
-        if look.spurious:
-            recursion.mixture = without_spurious(recursion.mixture, look, self._rig.odometer.state)
-        radar, sweep = self._rig.place(look)
-        last, revised = recursion.t, recursion.revised
-        road.expect(recursion.mixture)
-        recursion.predict(sweep.t)
-        road.face(recursion.mixture, sweep, sweep.t - last)
-        scan = radar.observe(sweep, recursion.mixture)
-        partitions = recursion.update(scan)
-        radar.chart(sweep, scan, self._occupancy)
-        radar.learn(sweep, scan)
-        road.witness(recursion.mixture, scan, partitions, radar.crowding)
-        if recursion.revised == sweep.t:
-            road.revise(recursion.mixture, sweep, sweep.t - revised, radar.crowding)
-        road.judge(recursion.mixture, sweep.t, recursion.revised == sweep.t)
-        tracks = to_tracks(
-            recursion.estimate(self._config.output.max_coast * radar.slowness), recursion.history
-        )
-        most = self._config.filter.max_components
-        if len(tracks) > most / 2 and len(self._filter.mixture) >= most:
-            self._rig.say_once(
-                f"{most} components cannot hold so many tracks, so the least likely are dropped: "
-                "raise filter.max_components"
-            )
-        return self._rig.odometer.relative(tracks)
+        return self._engine.process(scan)
 
     @property
     def radar_velocity(self) -> Floats:
         """(3,) the last radar's velocity over ground, as fitted to its static returns."""
-        return self._rig.velocity
+        return self._engine.rig.velocity
 
     @property
     def calibration(self) -> dict[str, Calibration]:
         """What each radar's returns have shown of its Doppler, mount and strength, by `radar`."""
-        return self._radars.states()
-
-    def _static_map(self, corner: Floats, n: int) -> Cells:
-        """(n, n) cells from the (4, 4) pose `corner`. They fill from the first call on."""
-        x, y = corner[:2, 3] + self._rig.odometer.state[:2]
-        return self._occupancy.read(x, y, math.atan2(corner[1, 0], corner[0, 0]), n)
-
-    def _reconfigure(self, config: Config) -> None:
-        """Take up the parameters that are marked live."""
-        self._config = self._filter.config = self._road.config = config
+        return self._engine.radars.states()
 
 
 def _confidence(values: ArrayLike, n: int) -> Floats:

@@ -25,7 +25,7 @@ def birth_components(birth: Birth) -> Rows:
     born["P"][:, :4, :4] = np.eye(4) * rows[:, None, [6, 6, 7, 7]] ** 2
     born["a"], born["b"] = birth.returns_shape, birth.returns_shape / birth.returns
     born["v"], born["V"] = birth.size_dof, birth.size**2 * (birth.size_dof - 6) * np.r_[1, 0, 1]
-    born["visible"] = born["in_view"] = born["stay"] = 1
+    born["visible"] = born["detectability"] = born["stay"] = 1
     born["cell"] = born["tail"] = -1
     return born
 

@@ -24,14 +24,14 @@ cdef struct Cell:
     Rates rates
     # Means over its returns.
     Sym noise
-    double speed_noise, fertile, trust, strength, covered
+    double speed_noise, moving, birth_weight
 
 
 cdef inline Cell alone(const Return* z) nogil:
     rates = Rates(z.ray, z.speed, outer(z.ray), times(z.ray, z.speed), z.speed * z.speed)
     return Cell(
         1, z.position, isotropic(0), z.log_clutter, rates,
-        z.noise, z.speed_noise, z.fertile, z.trust, z.strength, z.covered,
+        z.noise, z.speed_noise, z.moving, z.birth_weight,
     )
 
 
@@ -51,10 +51,8 @@ cdef inline Cell together(const Cell* p, const Cell* q) nogil:
     )
     w.noise = blend(p.noise, q.noise, share)
     w.speed_noise = p.speed_noise + share * (q.speed_noise - p.speed_noise)
-    w.fertile = p.fertile + share * (q.fertile - p.fertile)
-    w.trust = p.trust + share * (q.trust - p.trust)
-    w.strength = p.strength + share * (q.strength - p.strength)
-    w.covered = p.covered + share * (q.covered - p.covered)
+    w.moving = p.moving + share * (q.moving - p.moving)
+    w.birth_weight = p.birth_weight + share * (q.birth_weight - p.birth_weight)
     return w
 
 

@@ -14,6 +14,10 @@ from gtphd_ros.filter.sym2 cimport (
 )
 
 
+cdef extern from *:
+    const double AT_REST "0.05"  # share of the Doppler spread that a target keeps when it stands
+
+
 cdef struct Prior:
     # A component as one sensor measures it.
     Vec position  # the mean of its returns
@@ -93,8 +97,7 @@ cdef inline Meeting meet(const Prior* prior, const Cell* w, double fold) nogil:
     m.by_doppler = Gain(Vec(0, 0), isotropic(0))
     once, each = squared(2 * M_PI * n) * det(S), squared(2 * M_PI) * det(Y)
     if prior.has_doppler:
-        # At rest, no part moves.
-        variance = w.speed_noise + prior.doppler_spread * (1.0 if fold else 0.05 + 0.95 * w.fertile)
+        variance = w.speed_noise + prior.doppler_spread * (1.0 if fold else max(w.moving, AT_REST))
         once *= 2 * M_PI * variance * range_rates(prior, unfolded(w, fold), 1 / variance, &m)
         each *= 2 * M_PI * variance
     m.log_q -= 0.5 * (log(once) + ((n - 1) * log(each) if n > 1 else 0.0))

@@ -6,7 +6,6 @@ from gtphd_ros.filter.vectors cimport Index
 cdef enum:
     X, Y, VX, VY, TURN, STATES  # the order of a covariance's rows
     DOF_OFFSET = 6  # 2d + 2 for d = 2. The mean of an inverse Wishart is V / (v - DOF_OFFSET).
-    NOTES = 42
 
 
 cdef struct Component:
@@ -23,7 +22,6 @@ cdef struct Component:
 
     # Its descent.
     Index track  # shared by all descendants of one cell
-    Index label  # the id under which the track is reported, or 0 before it is
     double born, seen  # s, of the first and the last detection
     Index cell  # that it took in the last update, or -1
     Index tail  # row in `History` of the state before the window, or -1
@@ -32,16 +30,12 @@ cdef struct Component:
     Sym acceleration  # growth of the velocity's covariance in one second
     double turning  # the same for the turn rate
     double stay  # s_p or s_e: probability of keeping its kind for one second
-    double in_view  # factor on pD
+    double hazard  # 1/s at which it ends, beyond what pS has
+    double detectability  # factor on pD
     Vec to_centre  # from `position`, which is the mean of its returns
     Sym outline  # to report in place of the extent, unless it is zero
     double doppler_spread  # variance that its moving parts add to a range rate
-    Index rank  # it is never absorbed by a component of lower rank
-    bint ready  # to be given an id
-    bint reported  # so the returns that it takes are no clutter
-    bint solid  # nor are any that lie on it
-    bint exclusive  # nothing is born within its outline, and the returns there cluster first
-    double notes[NOTES]  # whatever else is known of it, which descendants inherit
+    Index priority  # it is never absorbed by a component of a lower one
 
 
 cdef struct Past:
@@ -61,6 +55,7 @@ cdef class Mixture:
     cdef vector[Component] components
     cdef vector[Past] past  # `depth` for each component, newest first
     cdef readonly Index depth  # L - 1
+    cdef Index newest  # the highest track there has been
 
     cdef Mixture emptied(self)
     cdef Component* adopt(self, Mixture source, Index row) nogil

@@ -18,15 +18,16 @@ PAST = dtype_of(state, sizeof(Past))
 cdef class Mixture:
     """Components with their L-scan windows. Python sees copies, as NumPy records."""
 
-    def __init__(self, components, past):
+    def __init__(self, components, past, newest=0):
         self.depth = np.shape(past)[1]
         self.components.resize(len(components))
         self.past.resize(len(components) * self.depth)
         copy_in(self.components.data(), len(self) * sizeof(Component), components, COMPONENT)
         copy_in(self.past.data(), self.past.size() * sizeof(Past), past, PAST)
+        self.newest = components["track"].max(initial=newest)
 
     def __reduce__(self):
-        return Mixture, (self.records(), self.windows())
+        return Mixture, (self.records(), self.windows(), self.newest)
 
     def __len__(self):
         return self.components.size()
@@ -39,6 +40,10 @@ cdef class Mixture:
         """(J, L - 1) their earlier states, newest first."""
         past = copy_out(self.past.data(), self.past.size() * sizeof(Past), PAST)
         return past.reshape(len(self), self.depth)
+
+    def select(self, vector[Index] rows):
+        """Drop all components but those in the rising `rows`."""
+        self.keep(rows)
 
     def retire(self):
         """(J, 7) the oldest position, velocity and extent in each window, and (J,) the tails.
@@ -71,7 +76,7 @@ cdef class Mixture:
     cdef Mixture emptied(self):
         """A mixture of no components, with the same L."""
         cdef Mixture empty = Mixture.__new__(Mixture)
-        empty.depth = self.depth
+        empty.depth, empty.newest = self.depth, self.newest
         return empty
 
     cdef Component* adopt(self, Mixture source, Index row) nogil:

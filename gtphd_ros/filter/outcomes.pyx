@@ -17,16 +17,14 @@ def posterior(Terms terms, double prune, Index most):
     """The missed components, then those that took a cell. Births that took none are dropped.
 
     Those lighter than `prune` are never formed, nor more than the `most` heaviest detected ones.
-    Each return of the scan learns how far it was taken.
     """
     cdef Mixture mixture = terms.mixture, after = mixture.emptied()
-    cdef Index j, k, J = mixture.components.size(), newest = 0
+    cdef Index j, k, J = mixture.components.size()
     with nogil:
         least = threshold(terms, prune, most)
         after.components.reserve(4 * J)
         after.past.reserve(4 * J * after.depth)
         for j in range(J):
-            newest = max(newest, mixture.components[j].track)
             if terms.missed[j] > prune:
                 c = after.adopt(mixture, j)
                 c.log_weight, c.cell = log(terms.missed[j]), -1
@@ -40,12 +38,12 @@ def posterior(Terms terms, double prune, Index most):
                 c = after.adopt(mixture, j) if j < J else after.adopt(terms.births, j - J)
                 prior = prior_of(c, terms.scan, j < J or terms.births_placed)
                 if j >= J:  # The components born from one cell share a fresh track.
-                    c.track, c.born = newest + 1 + term.cell, terms.scan.t
+                    c.track, c.born = mixture.newest + 1 + term.cell, terms.scan.t
                 if not prior.placed:
                     c.position = w.mean
                 c.log_weight, c.cell, c.seen = log(term.weight), term.cell, terms.scan.t
                 detect(after, &prior, w, term.fold)
-        mark_taken(terms)
+        after.newest += terms.partitions.cells.size()
     return after
 
 
@@ -127,19 +125,3 @@ cdef inline void correct(Mixture mixture, Gain gain, int first, Vec lever) nogil
 
 cdef inline Vec measured(const double* row, int first, Vec lever) nogil:
     return plus(Vec(row[first], row[first + 1]), times(lever, row[TURN]))
-
-
-cdef void mark_taken(Terms terms) nogil:
-    cdef vector[double] taken
-    cdef Index i, j, k
-    taken.resize(terms.partitions.cells.size())
-    for j in range(terms.mixture.components.size()):
-        if terms.mixture.components[j].reported:
-            for k in range(terms.begin[j], terms.begin[j + 1]):
-                taken[terms.terms[k].cell] += terms.terms[k].weight
-    terms.partitions.scatter(taken)
-    for i in range(terms.partitions.rows.size()):
-        k = terms.partitions.rows[i]
-        while k >= 0:
-            z, k = &terms.scan.returns[k], terms.partitions.next[k]
-            z.taken = min(max(z.taken, taken[i]), 1.0)

@@ -1,12 +1,16 @@
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.cells cimport Cell
+from gtphd_ros.filter.sym2 cimport Vec
 from gtphd_ros.filter.vectors cimport Index
 
 
 cdef class Selection:
     cdef vector[Index] rows  # of the scan
     cdef vector[Index] next  # for each row of the scan, the next of its bundle, or -1
+    # What is predicted of each row of the scan, if anything. It steers the tree alone.
+    cdef vector[Index] owner  # its track, or 0. The returns of two tracks are joined last.
+    cdef vector[Vec] shift  # to add to its position
 
 
 cdef class Partitions:
@@ -19,5 +23,3 @@ cdef class Partitions:
     # The least cells that make up a cell, and the rows of the scan that it holds.
     cdef void list_leaves(self, Index cell, vector[Index]& leaves) nogil
     cdef void list_returns(self, Index cell, vector[Index]& rows) nogil
-    # Add to each return's own cell the values of all other cells that hold it.
-    cdef void scatter(self, vector[double]& values) nogil

@@ -48,9 +48,6 @@ cdef class Partitions:
     cdef vector[double] weigh(self, vector[double]& log_d) nogil:
         return vector[double](log_d.size(), 1.0)  # the one partition into single returns
 
-    cdef void scatter(self, vector[double]& values) nogil:
-        pass
-
     cdef void list_leaves(self, Index cell, vector[Index]& leaves) nogil:
         leaves.assign(1, cell)
 
@@ -75,11 +72,13 @@ cdef class Tree(Partitions):
     def __init__(self, Scan scan, Selection selection, double radius, double lever):
         Partitions.__init__(self, scan, selection)
         cdef vector[Point] points
+        selection.owner.resize(scan.returns.size())
+        selection.shift.resize(scan.returns.size())
         with nogil:
             for row in self.rows:
                 z = &scan.returns[row]
-                place = plus(z.position, z.drawn)
-                points.push_back(Point(place.x, place.y, lever * z.speed, z.owner))
+                place = plus(z.position, selection.shift[row])
+                points.push_back(Point(place.x, place.y, lever * z.speed, selection.owner[row]))
             self.merges = single_linkage(points, radius)
             for merge in self.merges:
                 self.cells.push_back(together(&self.cells[merge.first], &self.cells[merge.second]))
@@ -102,12 +101,6 @@ cdef class Tree(Partitions):
             reach[self.merges[i].second] = reach[self.merges[i].first]
             reach[n + i] *= whole[n + i]
         return reach
-
-    cdef void scatter(self, vector[double]& values) nogil:
-        cdef Index i, n = self.rows.size()
-        for i in range(<Index>self.merges.size() - 1, -1, -1):
-            values[self.merges[i].first] += values[n + i]
-            values[self.merges[i].second] += values[n + i]
 
     cdef void list_leaves(self, Index cell, vector[Index]& leaves) nogil:
         cdef Index k = 0, n = self.rows.size()
@@ -164,12 +157,6 @@ cdef class Listed(Partitions):
             for c in self.partitions[p]:
                 probability[c] += weight
         return probability
-
-    cdef void scatter(self, vector[double]& values) nogil:
-        cdef Index c
-        for c in range(self.rows.size(), self.members.size()):
-            for i in self.members[c]:
-                values[i] += values[c]
 
     cdef void list_leaves(self, Index cell, vector[Index]& leaves) nogil:
         leaves.assign(self.members[cell].begin(), self.members[cell].end())

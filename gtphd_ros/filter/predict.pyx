@@ -48,7 +48,7 @@ def predict(Mixture mixture, double dt, double survival, double visibility, doub
                 for row in range(<int>TURN):
                     carry(&F, mixture.past[k].cross[row], 1)
             move(c, &F, dt)
-            c.log_weight += log_survival
+            c.log_weight += log_survival - dt * c.hazard
             c.visible = visibility + (c.visible - visibility) * still_hidden
 
 
@@ -120,15 +120,14 @@ def forget(Mixture mixture, double dt, double rate_forgetting, double extent_mem
             c.V = scale(add(c.V, isotropic(EXTENT_FLOOR * dt * dof)), decay)
 
 
-def switch(Mixture mixture, double dt, Mixture births, double prune):
+def switch(Mixture mixture, double dt, double prune):
     """Each component keeps its kind, or becomes the other. Gives whether any could.
 
     The paper prints s_p for an extended target that becomes a point; its transition density makes
-    that 1 - s_e. Such a point forgets its rate and extent, and stores those of the first birth.
+    that 1 - s_e. A point that becomes extended takes the rate and extent that it has in store.
     """
     cdef Index j
     cdef bint possible = False
-    cdef Component newborn = births.components.at(0)
     for j in range(mixture.components.size()):
         c = &mixture.components[j]
         stay = pow(c.stay, dt)
@@ -138,6 +137,4 @@ def switch(Mixture mixture, double dt, Mixture births, double prune):
         if leaving > prune:
             c = mixture.adopt(mixture, j)
             c.log_weight, c.extended = log(leaving), not c.extended
-            if not c.extended:
-                c.a, c.b, c.v, c.V = newborn.a, newborn.b, newborn.v, newborn.V
     return possible

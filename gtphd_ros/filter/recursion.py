@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 
-from gtphd_ros.filter import estimate
-from gtphd_ros.filter.claims import in_play
+import numpy as np
+
+from gtphd_ros.filter.births import with_no_past
+from gtphd_ros.filter.estimate import Estimate, by_count, by_track
 from gtphd_ros.filter.history import History
-from gtphd_ros.filter.mixture import Mixture
-from gtphd_ros.filter.partitions import Partitions
+from gtphd_ros.filter.mixture import COMPONENT, Mixture
+from gtphd_ros.filter.partitions import Partitions, Selection
 from gtphd_ros.filter.predict import forget, predict, switch
 from gtphd_ros.filter.reduce import absorb, cap_existence, merge
 from gtphd_ros.filter.scan import Scan
@@ -21,14 +22,11 @@ _REVISION_PERIOD = 0.09  # s
 
 
 class Recursion:
-    """For each scan, call `predict`, `update`, `reduce` and `estimate`.
+    """For each scan, call `predict`, `update` and `estimate`."""
 
-    `births` is the birth intensity of one second. New ids are drawn from `labels`.
-    """
-
-    def __init__(self, config: Config, births: Mixture, labels: Iterator[int]) -> None:
-        self.config, self.births, self._labels = config, births, labels
-        self.mixture = Mixture(births.records()[:0], births.windows()[:0])
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.mixture = with_no_past(np.zeros(0, COMPONENT), config.filter.window)
         self.history = History(config.output.history_length, config.output.history_interval)
         self.t = self.revised = -math.inf
 
@@ -43,26 +41,22 @@ class Recursion:
         if t - self.revised > _REVISION_PERIOD or not len(mixture):
             dt, self.revised = t - self.revised, t
             forget(mixture, dt, target.rate_forgetting, target.extent_memory)
-            if switch(mixture, dt, self.births, settings.prune):
+            if switch(mixture, dt, settings.prune):
                 merge(mixture, settings.absorb)
 
-    def update(self, scan: Scan) -> Partitions:
-        """Take in a scan. Gives its partitions, in which the components now name their cells."""
-        partitions = partition(scan, in_play(self.mixture, scan), self.config.filter)
-        self.mixture = update(self.mixture, self.births, scan, partitions, self.config)
+    def update(self, scan: Scan, selection: Selection, births: Mixture) -> Partitions:
+        """Take in the selected returns of a scan. `births` is the birth intensity of one second.
+
+        Gives the partitions, in which the components now name their cells.
+        """
+        partitions = partition(scan, selection, self.config.filter)
+        self.mixture = update(self.mixture, births, scan, partitions, self.config)
         settings = self.config.filter
         absorb(self.mixture, settings.absorb, settings.max_components)
         if settings.continuity:
             cap_existence(self.mixture)
         return partitions
 
-    def estimate(self, coast: float) -> Mixture:
-        """The components to report, in order of id, each weighing its track's existence.
-
-        Those not seen for `coast` seconds are left out.
-        """
-        output = self.config.output
-        since = self.t - coast - 1e-6
-        if self.config.filter.continuity:
-            return estimate.by_existence(self.mixture, since, self._labels, output.min_existence)
-        return estimate.by_count(self.mixture, since, self._labels)
+    def estimate(self) -> Estimate:
+        """The components that stand for targets."""
+        return (by_track if self.config.filter.continuity else by_count)(self.mixture)

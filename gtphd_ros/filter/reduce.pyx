@@ -13,7 +13,7 @@ from gtphd_ros.filter.sym2 cimport (
 from gtphd_ros.filter.vectors cimport Index, Keyed, first_from, rank
 
 
-cdef struct Glimpse:
+cdef struct Brief:
     # What a first look needs of a component, packed so that many are passed over quickly.
     double y
     Index kin  # the same for all that may come together
@@ -80,7 +80,7 @@ cdef vector[Index] leaders(Mixture mixture, double threshold, bint within_track)
     """From the heaviest down, each free component claims the free ones of its kind near it."""
     cdef vector[Keyed] by_weight, by_x
     cdef vector[Index] leader
-    cdef vector[Glimpse] glimpses
+    cdef vector[Brief] briefs
     cdef Index i, j, k
     for j in range(mixture.components.size()):
         by_weight.push_back(Keyed(-mixture.components[j].log_weight, j))
@@ -89,7 +89,7 @@ cdef vector[Index] leaders(Mixture mixture, double threshold, bint within_track)
     rank(by_x)
     for keyed in by_x:
         c = &mixture.components[keyed.second]
-        glimpses.push_back(Glimpse(c.position.y, 2 * c.track * within_track + c.extended))
+        briefs.push_back(Brief(c.position.y, 2 * c.track * within_track + c.extended))
     leader.assign(by_x.size(), -1)
     for keyed in by_weight:
         j = keyed.second
@@ -106,11 +106,11 @@ cdef vector[Index] leaders(Mixture mixture, double threshold, bint within_track)
             if by_x[k].first > c.position.x + reach:
                 break
             i = by_x[k].second
-            aside = squared(glimpses[k].y - c.position.y)
-            if (glimpses[k].kin != kin) | (aside > threshold * c.P[Y][Y]) | (leader[i] >= 0):
+            aside = squared(briefs[k].y - c.position.y)
+            if (briefs[k].kin != kin) | (aside > threshold * c.P[Y][Y]) | (leader[i] >= 0):
                 continue
             other = &mixture.components[i]
-            if other.rank > c.rank and not within_track:
+            if other.priority > c.priority and not within_track:
                 continue
             apart = minus(other.position, c.position)
             g = apply(position, apart)

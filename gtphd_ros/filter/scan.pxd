@@ -1,24 +1,17 @@
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.sym2 cimport Sym, Vec
-from gtphd_ros.filter.vectors cimport Index
 
 
 cdef struct Return:
     Vec position
     Sym noise  # its covariance
     double log_clutter  # ln λ there, per m², and per m/s with Doppler
-    double fertile  # from 0 to 1: how far it may start a track
+    double birth_weight  # from 0 to 1, a factor on the birth intensity there
     # One more measurement, if the scan has Doppler: speed = ray · velocity.
     Vec ray
     double speed, speed_noise  # m/s over ground, and its variance
-    # The sensor's marks, which the filter only sums over each cell.
-    double trust, strength
-    # What the update finds.
-    Index owner  # the exclusive track that it fits best, or 0
-    bint covered  # by that track's body
-    Vec drawn  # how far it moves towards that body's middle, for clustering alone
-    double taken  # probability that a reported track made it
+    double moving  # 0 if that is what a thing at rest would give, which starts no track; or else 1
 
 
 cdef class Scan:

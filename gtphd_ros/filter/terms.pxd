@@ -25,4 +25,4 @@ cdef class Terms:
 
 cdef inline double detection(const Component* c, Scan scan) nogil:
     """pD of a target that nothing hides."""
-    return c.in_view * (scan.extended_detection if c.extended else scan.point_detection)
+    return c.detectability * (scan.extended_detection if c.extended else scan.point_detection)

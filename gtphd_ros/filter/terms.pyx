@@ -1,6 +1,6 @@
 """The terms of the update: each component with each cell that it may have made (III-C)."""
 
-from libc.math cimport INFINITY, ceil, exp, floor, log, sqrt
+from libc.math cimport INFINITY, ceil, exp, fabs, floor, log, sqrt
 
 from gtphd_ros.filter.cells cimport Cell
 from gtphd_ros.filter.gate cimport Near, Place, gate, line_up
@@ -42,7 +42,7 @@ cdef class Terms:
             for j in range(births.components.size()):
                 c = &births.components[j]
                 prior = prior_of(c, scan, placed)
-                cradles(&prior, partitions.cells, period, threshold, found)
+                birth_candidates(&prior, partitions.cells, period, threshold, found)
                 log_detected = c.log_weight + log(scan.interval * detection(c, scan))
                 add_terms(self, &prior, log_detected, found)
             self.begin.push_back(self.terms.size())
@@ -56,12 +56,12 @@ cdef class Terms:
         ]
 
 
-cdef void cradles(
+cdef void birth_candidates(
     const Prior* birth, vector[Cell]& cells, double period, double threshold, vector[Near]& found
 ) nogil:
     """Find the cells in which a target may be born, each in every fold that its speed allows.
 
-    `distance2` holds -2 ln of how fertile the cell is.
+    `distance2` holds -2 ln of the cell's birth weight.
     """
     cdef Index c
     cdef int k
@@ -70,17 +70,19 @@ cdef void cradles(
         w = &cells[c]
         if w.count > 1 and not birth.extended:
             continue
-        if w.fertile > 0 and w.covered <= 0.5:
-            found.push_back(Near(c, 0, -2 * log(w.fertile) if w.fertile < 1 else 0.0))
+        if not w.birth_weight:
+            continue
+        error = (dot(w.rates.ray, birth.velocity) - w.rates.speed) / w.count
+        reach = sqrt(threshold * trace_of_product(birth.P_velocity, w.rates.ray_ray) / w.count)
+        if w.moving and fabs(error) <= reach + sqrt(threshold * w.speed_noise):
+            found.push_back(Near(c, 0, -2 * log(w.birth_weight * w.moving)))
         if period:
-            error = (dot(w.rates.ray, birth.velocity) - w.rates.speed) / w.count
-            reach = sqrt(threshold * trace_of_product(birth.P_velocity, w.rates.ray_ray) / w.count)
             lowest = max(ceil((error - reach) / period), -MOST_FOLDS)
             highest = min(floor((error + reach) / period), MOST_FOLDS)
             if lowest <= highest:
                 for k in range(<int>lowest, <int>highest + 1):
                     if k:
-                        found.push_back(Near(c, k * period, 0))
+                        found.push_back(Near(c, k * period, -2 * log(w.birth_weight)))
 
 
 cdef void add_terms(Terms self, const Prior* prior, double log_detected, vector[Near]& found) nogil:

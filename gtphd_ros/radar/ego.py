@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from gtphd_ros.arrays import Bools, Floats
-from gtphd_ros.radar.look import Look
+from gtphd_ros.radar.raw_scan import RawScan
 from gtphd_ros.radar.refit import refit
 
 _SAMPLE = 300  # returns are plenty to fit three numbers
@@ -66,7 +66,7 @@ def fold(rates: Floats, period: float) -> Floats:
     return rates - period * np.rint(rates / period) if period else rates
 
 
-def from_look(look: Look, rays: Floats, last: Floats) -> Floats:
+def from_look(look: RawScan, rays: Floats, last: Floats) -> Floats:
     """As `from_doppler`, for a look whose Doppler may wrap."""
     assert look.doppler is not None
     doppler, period = look.doppler, look.doppler_period

@@ -1,6 +1,5 @@
 from gtphd_ros.arrays import Cells
-from gtphd_ros.filter.scan import Scan
-from gtphd_ros.radar.sweep import Sweep
+from gtphd_ros.radar.prepared_scan import PreparedScan
 from gtphd_ros.radar.view import View
 
 RESOLUTION: float
@@ -9,5 +8,5 @@ FREE: int
 OCCUPIED: int
 
 class Occupancy:
-    def learn(self, sweep: Sweep, scan: Scan, view: View) -> None: ...
+    def learn(self, scan: PreparedScan, view: View) -> None: ...
     def read(self, x: float, y: float, yaw: float, n: int) -> Cells: ...

@@ -10,11 +10,10 @@ import numpy as np
 from libc.math cimport INFINITY, M_PI, ceil, cos, fmod, sin, sqrt
 from libcpp.vector cimport vector
 
-from gtphd_ros.filter.scan cimport Scan
 from gtphd_ros.filter.sym2 cimport Vec, left, norm, plus, times
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.radar.static_map cimport whole
-from gtphd_ros.radar.sweep cimport Polar, Sweep, polar
+from gtphd_ros.radar.prepared_scan cimport Polar, PreparedScan, polar
 from gtphd_ros.radar.view cimport View
 
 cdef enum:
@@ -24,7 +23,7 @@ cdef enum:
 cdef double SIDE = 0.5  # m, of a cell: a bearing's noise at 40 m
 cdef double NEAREST = 0.7  # m; within it a radar hears its own housing
 cdef double FARTHEST = 100  # m; a target's returns scatter over too many cells beyond
-cdef double ONE_HIT = 0.25  # s of presence that one sweep's returns can prove
+cdef double ONE_HIT = 0.25  # s of presence that one scan's returns can prove
 cdef double STAYS = 1  # s of presence; a walker or a crossing car has left a cell by then
 cdef double BLIND = 0.5  # what a return proves with no Doppler to say that it stands
 cdef double LATEST = 10, OWN = 0.11  # more than one of ten returns, so that strays thicken no wall
@@ -55,27 +54,25 @@ cdef class Occupancy:
         """Nobody has read a copy."""
         return Occupancy, ()
 
-    def learn(self, Sweep sweep, Scan scan, View view):
-        """Take in a sweep, and its scan after the filter's update."""
+    def learn(self, PreparedScan scan, View view):
+        """Take in a scan, after the filter's update."""
         cdef Index i
         cdef bint moves
         cdef vector[Cell] none
         if self.t - self.read_at > UNREAD:
             self.cells.swap(none)
-        self.t = sweep.t
+        self.t = scan.t
         if self.cells.empty():
             return
-        if scan.returns.size() != sweep.pings.size():
-            raise ValueError("learn from the scan that was made of this sweep")
         with nogil:
             for i in range(scan.returns.size()):
                 z = &scan.returns[i]
-                if NEAREST < norm(sweep.pings[i].offset) < FARTHEST:
-                    moves = z.taken > 0.5 or (scan.has_doppler and z.fertile > 0)
+                if NEAREST < norm(scan.detections[i].offset) < FARTHEST:
+                    moves = scan.detections[i].explained > 0.5 or (scan.has_doppler and z.moving)
                     count(self, z.position, moves, 1.0 if scan.has_doppler else BLIND)
-            for i in range(<Index>ceil(RAYS * min(sweep.interval, 1.0))):
+            for i in range(<Index>ceil(RAYS * min(scan.interval, 1.0))):
                 self.angle = fmod(self.angle + GOLDEN, 2 * M_PI)
-                look_along(self, sweep, view, Vec(cos(self.angle), sin(self.angle)))
+                look_along(self, scan, view, Vec(cos(self.angle), sin(self.angle)))
 
     def read(self, double x, double y, double yaw, Index n):
         """(n, n) cells from the corner x, y. Each row runs along `yaw`, to the left of the last."""
@@ -122,21 +119,21 @@ cdef void count(Occupancy self, Vec place, bint moves, double weight) nogil:
         claim(self, place).own += 1 / LATEST
 
 
-cdef void look_along(Occupancy self, Sweep sweep, View view, Vec ray) nogil:
+cdef void look_along(Occupancy self, PreparedScan scan, View view, Vec ray) nogil:
     """Clear the cells on a ray, as far as the radar's view reaches and nothing stands in it."""
     cdef Index step
-    bearing = polar(sweep, ray).bearing
+    bearing = polar(scan, ray).bearing
     for step in range(<Index>(FARTHEST / SIDE)):
         distance = step * SIDE
         if step % 4 == 0 and view.covers(Polar(distance, bearing)) < 0.5:
             return
-        cell = claim(self, plus(sweep.origin, times(ray, distance)))
+        cell = claim(self, plus(scan.origin, times(ray, distance)))
         if distance > NEAREST:
-            if sweep.t - cell.hit > GONE:
+            if scan.t - cell.hit > GONE:
                 cell.presence = cell.own = 0
-            if holds(cell, sweep.t) or sweep.t - cell.hit < STAYS or sweep.t - cell.passed < ONE_HIT:
+            if holds(cell, scan.t) or scan.t - cell.hit < STAYS or scan.t - cell.passed < ONE_HIT:
                 return
-        cell.seen = sweep.t
+        cell.seen = scan.t
 
 
 cdef inline bint remembered(const Cell* cell, double t) nogil:

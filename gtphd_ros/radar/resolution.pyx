@@ -8,7 +8,7 @@ from gtphd_ros.filter.vectors cimport Index, Keyed, median, rank
 
 cdef enum:
     RINGS = 8  # of range, each twice as wide as the last: up to 4 m, up to 8 m, and so on
-    SETTLING = 16  # sweeps that are all compared with the last, after which one in so many is
+    SETTLING = 16  # scans that are all compared with the last, after which one in so many is
     SAMPLE = 24  # returns that are then matched
 
 cdef double MEMORY = 10  # s; longer than a lull in the traffic
@@ -16,6 +16,7 @@ cdef double NEAREST = 10  # m; nearer returns say more of the range noise than o
 cdef double SAME_RANGE = 0.3  # m within which a static return may be the same reflector again
 cdef double FINEST = 0.005, COARSEST = 0.05  # rad. A still scene repeats, and hides, its errors.
 cdef double GLINT = 1.25  # a body's bearing wanders more than a post's
+cdef double OWN = 0.5  # share of its mean strength that is the radar's, and not the street's
 cdef double SPARSE = 5  # returns, each alone, that are assumed of every ring
 
 
@@ -31,22 +32,22 @@ cdef class Resolution:
         k = ring(distance)
         return 1 + self.pairs[k] / (self.returns[k] + SPARSE)
 
-    cdef void learn(self, Sweep sweep, Scan scan) nogil:
+    cdef void learn(self, PreparedScan scan) nogil:
         cdef Index i
         cdef double total = 0
-        self.sweeps += 1
-        for i in range(sweep.pings.size()):
-            total += clamp(sweep.pings[i].rcs, -60, 60) - self.strength
-        gain = max(1.0 / self.sweeps, min(sweep.interval / MEMORY, 1.0))
-        self.strength += gain * total / (sweep.pings.size() + 1)
+        self.scans += 1
+        for i in range(scan.detections.size()):
+            total += OWN * clamp(scan.detections[i].rcs, -60, 60) - self.rcs_bias
+        gain = max(1.0 / self.scans, min(scan.interval / MEMORY, 1.0))
+        self.rcs_bias += gain * total / (scan.detections.size() + 1)
         if scan.has_doppler:
-            count_crowds(self, sweep, scan)
-        if self.sweeps < SETTLING or self.sweeps % SETTLING == 0:
-            match_scenery(self, sweep, scan)
+            count_crowds(self, scan)
+        if self.scans < SETTLING or self.scans % SETTLING == 0:
+            match_scenery(self, scan)
         self.scenery.clear()
-        if self.sweeps < SETTLING or (self.sweeps + 1) % SETTLING == 0:
+        if self.scans < SETTLING or (self.scans + 1) % SETTLING == 0:
             for i in range(scan.returns.size()):
-                if not scan.returns[i].fertile:
+                if not scan.returns[i].moving:
                     self.scenery.push_back(scan.returns[i].position)
 
 
@@ -57,23 +58,23 @@ cdef inline int ring(double distance) nogil:
     return k
 
 
-cdef void count_crowds(Resolution self, Sweep sweep, Scan scan) nogil:
+cdef void count_crowds(Resolution self, PreparedScan scan) nogil:
     """How many others share a moving return's square metre, which is about one person's."""
     cdef vector[Keyed] order
     cdef Index i, end, begin = 0
     cdef double returns = SPARSE, pairs = 0
     for i in range(scan.returns.size()):
-        if scan.returns[i].fertile:
-            offset = sweep.pings[i].offset
+        if scan.returns[i].moving:
+            offset = scan.detections[i].offset
             order.push_back(Keyed(floor(offset.x) + 1e4 * floor(offset.y), i))
     rank(order)
-    kept = exp(-sweep.interval / MEMORY)
+    kept = exp(-scan.interval / MEMORY)
     for i in range(RINGS):
         self.returns[i] *= kept
         self.pairs[i] *= kept
     for end in range(1, order.size() + 1):
         if end == <Index>order.size() or order[end].first != order[begin].first:
-            k = ring(sweep.pings[order[begin].second].at.distance)
+            k = ring(scan.detections[order[begin].second].at.distance)
             self.returns[k] += end - begin
             self.pairs[k] += (end - begin) * (end - begin - 1)
             begin = end
@@ -83,13 +84,13 @@ cdef void count_crowds(Resolution self, Sweep sweep, Scan scan) nogil:
     self.crowding = 1 + pairs / returns
 
 
-cdef void match_scenery(Resolution self, Sweep sweep, Scan scan) nogil:
-    """A static reflector jumps across its ray, between sweeps, by 0.95 sigmas in the median."""
+cdef void match_scenery(Resolution self, PreparedScan scan) nogil:
+    """A static reflector jumps across its ray, between scans, by 0.95 sigmas in the median."""
     cdef vector[double] jumps
     cdef Index i = 0
     while i < <Index>scan.returns.size():
-        z, distance, least = &scan.returns[i], sweep.pings[i].at.distance, 3 * COARSEST
-        if distance > NEAREST and not z.fertile:
+        z, distance, least = &scan.returns[i], scan.detections[i].at.distance, 3 * COARSEST
+        if distance > NEAREST and not z.moving:
             for before in self.scenery:
                 step = minus(before, z.position)
                 if fabs(dot(step, z.ray)) < SAME_RANGE:

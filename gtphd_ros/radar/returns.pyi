@@ -1,20 +1,18 @@
-from gtphd_ros.filter.mixture import Mixture
-from gtphd_ros.filter.scan import Scan
 from gtphd_ros.parameters import Radar
 from gtphd_ros.radar.false_alarms import FalseAlarms
+from gtphd_ros.radar.prepared_scan import PreparedScan
 from gtphd_ros.radar.resolution import Resolution
 from gtphd_ros.radar.static_map import StaticMap
-from gtphd_ros.radar.sweep import Sweep
 
-def ideal_scan(sweep: Sweep, settings: Radar) -> Scan: ...
-def real_scan(
-    sweep: Sweep,
+def ideal(scan: PreparedScan, settings: Radar) -> None: ...
+def real(
+    scan: PreparedScan,
     settings: Radar,
+    azimuth_noise: float,
+    doppler_noise: float,
     ground: StaticMap,
     alarms: FalseAlarms,
-    resolution: Resolution,
-    mixture: Mixture,
-) -> Scan: ...
+) -> None: ...
 def learn(
-    sweep: Sweep, scan: Scan, ground: StaticMap, alarms: FalseAlarms, resolution: Resolution
+    scan: PreparedScan, ground: StaticMap, alarms: FalseAlarms, resolution: Resolution
 ) -> None: ...

@@ -12,7 +12,7 @@ cdef class StaticMap:
     cdef void advance(self, double t) nogil
     cdef void add(self, Vec place, double weight, double interval) nogil
     cdef double density(self, Vec place) nogil
-    cdef double crossed(self, Vec origin, Vec ray, double distance, vector[double]& walked) nogil
+    cdef double crossed(self, Vec origin, Vec ray, double distance) nogil
 
 
 cdef inline Index whole(double x) nogil:

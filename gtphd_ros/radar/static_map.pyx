@@ -7,6 +7,7 @@ from gtphd_ros.filter.vectors cimport Index
 
 cdef enum:
     SIZE = 1024  # squares of 1 m. The grid wraps around, so it follows a vehicle as it lies.
+    MARGIN = 2  # m over which the returns of one thing are smeared
 
 cdef double MEMORY = 5.0  # s; about as long as scenery stays in view from a moving car
 cdef double LONGEST_SCAN = 0.2  # s that one counts for, so that the first after a pause is no wall
@@ -50,18 +51,14 @@ cdef class StaticMap:
         above = self.grid[square(i, j + 1)] * (1 - u) + self.grid[square(i + 1, j + 1)] * u
         return (below * (1 - v) + above * v) / self.unit
 
-    cdef double crossed(self, Vec origin, Vec ray, double distance, vector[double]& walked) nogil:
-        """Static returns per scan and metre of width along a ray. Neither end hides anything.
-
-        `walked` keeps the sums at each metre, for the next call on the same ray.
-        """
-        cdef Index step, end = whole(min(distance, <double>SIZE)) - 2
-        cdef double total = 0 if walked.empty() else walked.back()
-        for step in range(walked.size() + 2, end):
+    cdef double crossed(self, Vec origin, Vec ray, double distance) nogil:
+        """Static returns per scan and metre of width along a ray. Neither end hides anything."""
+        cdef Index step
+        cdef double total = 0
+        for step in range(MARGIN, whole(min(distance, <double>SIZE)) - MARGIN):
             i, j = whole(origin.x + ray.x * step + 0.5), whole(origin.y + ray.y * step + 0.5)
             total += self.grid[square(i, j)]
-            walked.push_back(total)
-        return walked[end - 3] / self.unit if end > 2 else 0.0
+        return total / self.unit
 
 
 cdef inline Index square(Index i, Index j) nogil:

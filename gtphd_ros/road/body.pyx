@@ -1,160 +1,192 @@
-"""A road user's body, and where on it the returns come from.
+"""A road user's class, size and centre, from the returns that its track takes.
 
-A radar sees the faces that are turned to it, and some of what lies under and behind them. The
-filter follows the mean and the spread of the returns, as in the paper. Here it is told what spread
-to expect, how that mean slides over the body as the view changes, and where the centre is.
+The filter follows the mean and the spread of those returns, as in the paper. Here it is told what
+spread to expect, how that mean slides over the body as the view changes, and where the centre is.
 """
 
-from libc.math cimport copysign, exp, expm1, fabs, sqrt
+from libc.math cimport exp, expm1, log, pow, sqrt
+from libcpp.vector cimport vector
 
-from gtphd_ros.filter.mixture cimport DOF_OFFSET, Component, Mixture, extent, velocity_covariance
+from gtphd_ros.filter.cells cimport Cell, misfit, nearest_fold, unfolded
+from gtphd_ros.filter.mixture cimport DOF_OFFSET, extent, position_covariance, velocity_covariance
+from gtphd_ros.filter.partitions cimport Partitions
 from gtphd_ros.filter.sym2 cimport (
-    Sym, Vec, clamp, left, local, minus, norm, plus, quadratic, rotated, scale, squared,
-    times, trace, turned, unit,
+    Sym, add, blend, clamp, left, local, minus, norm, plus, quadratic, rotated, scale, squared, times,
+    trace, turned, unit,
 )
 from gtphd_ros.filter.vectors cimport Index
-from gtphd_ros.radar.sweep cimport Sweep
-from gtphd_ros.road.user cimport (
-    CAR, LARGE, PEDESTRIAN, TWO_WHEELER, RoadUser, four_wheeled, has_heading, length_of, user_of,
-)
+from gtphd_ros.radar.prepared_scan cimport PreparedScan
+from gtphd_ros.road.shapes cimport Catalogue, to_returns
+from gtphd_ros.road.user cimport CLASSES, PEDESTRIAN, SHAPES, sighting
+from gtphd_ros.road.sample cimport Point, gather, keep
+from gtphd_ros.road.users cimport RoadUsers, heaviest
 
-cdef double CYCLE_LENGTH = 1.8, CYCLE_WIDTH = 0.7  # m, with the rider
-cdef double LARGE_WIDTH = 2.7  # m: the legal 2.55, and the mirrors
-cdef double SHORTEST_LARGE = 6  # m, a light lorry
-cdef double PERSON = 0.3  # m, the widest spread of one person's returns: a stride, or a pram
-
-cdef double FACES = 0.55  # share of returns that come from them, until the skew tells
-cdef double SKEW_SETTLED = 1.0  # s of sightings at which the skew is half believed
-cdef double CORNER = 1.5  # times what a side as wide returns: lamps are corner reflectors
-cdef double GROWING = 0.15  # s in which a body takes the size of a new class
-cdef double HEADING_ERROR = 0.15  # rad; the velocity gives the heading if it is this sure of it
-cdef double TIGHTEST = 4  # m, the radius of a small car's tightest turn
-cdef double ROLLING = 2  # m/s from which even a doubtful velocity is the best guess at the heading
-cdef double WIDEST = 0.6  # variance across, in squared half widths: 0.33 if even, 1 from both sides
-cdef double TURNING = 0.2  # s for an extent to follow the heading
-# Returns a second that the expected spread counts for. A few returns understate a length far more
-# often than they overstate it, and no road user is much wider than its class.
-cdef double MILD = 5, FIRM = 100
-
-
-cdef struct Returns:
-    Vec mean  # from the centre, along and across the body
-    Vec variance
-    double end  # share of the faces' returns that come from the front or the rear
-
-
-cdef inline Returns expected(const RoadUser* user, Vec eye) nogil:
-    """The moments of the returns that a radar at `eye`, in the body's frame, gets."""
-    end = CORNER * user.width * max(fabs(eye.x) - user.length / 2, 0.0)
-    side = user.length * max(fabs(eye.y) - user.width / 2, 0.0)
-    share = end / (end + side + 1e-9)
-    p, q = user.faces * share, user.faces * side / (end + side + 1e-9)
-    mean = Vec(p * copysign(user.length / 2, eye.x), q * copysign(user.width / 2, eye.y))
-    return Returns(mean, Vec(variance_of(user.length, p), variance_of(user.width, q)), share)
+cdef double CORRELATION = 0.15  # s after which a scan shows other parts of a body
+cdef double MEMORY = 4  # s of detections; long enough to see a body from more than one side
+cdef double SPARSE = 10  # returns in a scan at which they tell half of what independent ones would
+cdef double SETTLED = 0.3  # s of detections at which a mean is half believed
+cdef double SLOWING = 60  # s in which a top speed is forgotten: a car is a car at the lights
+cdef double PULL = 100  # returns a second that the expected spread counts for in the filter's extent
+cdef double FITTED = 0.1  # weight from which a track's returns are worth fitting shapes to
+cdef double W_COUNT = 1
+cdef double W_RCS = 1
+cdef double W_DOPPLER = 1
+cdef double W_RIGID = 1
+cdef double S_PED = 1.3
+cdef double S_PED_S = 0.35
+cdef double S_TWO = 4.5
+cdef double S_TWO_S = 0.6
+cdef double RCS_TWO = -4
+cdef double RCS_CAR = 3
+cdef double RCS_S = 4
+cdef double RIGID = 0.15
+cdef double RIGID_BY = 0.04
+cdef double LIMB = 0.35
+cdef double REFIT = 0.3
+cdef double RECENT = 1.5
+cdef double SMEARED = 0.03
+cdef double HEAD_MAX = 0.5
+cdef enum:
+    MOST = 8  # returns of one scan that are looked at
 
 
-cdef inline double variance_of(double length, double share) nogil:
-    """Of returns along a length, with a share of them at one end and the rest spread evenly."""
-    return squared(length) * (1 - share) * (1 + 3 * share) / 12
+cdef struct Normal:
+    double mean, sigma
+
+cdef struct Class:
+    Normal speed  # ln of m/s, the highest in a while
+    Normal returns  # ln of those in a scan
+    Normal rcs  # dBsm
+
+cdef Class[4] CATALOGUE = [
+    Class(Normal(log(S_PED), S_PED_S), Normal(log(1.3), 0.8), Normal(-5, RCS_S)),
+    Class(Normal(log(S_TWO), S_TWO_S), Normal(log(1.4), 0.8), Normal(RCS_TWO, RCS_S)),
+    Class(Normal(log(9), 1.0), Normal(log(2.5), 0.8), Normal(RCS_CAR, RCS_S)),
+    Class(Normal(log(8), 1.0), Normal(log(5), 0.8), Normal(RCS_CAR + 1, RCS_S)),
+]
 
 
-cdef inline Returns place(Component* c, Vec origin) nogil:
-    """Find the centre from the mean of the returns."""
-    user = user_of(c)
-    axis = user.heading if has_heading(user) else unit(minus(c.position, origin))
-    seen = expected(user, local(minus(origin, plus(c.position, c.to_centre)), axis))
-    c.to_centre = times(turned(seen.mean, axis), -1)
-    c.outline = rotated(Sym(squared(user.length / 4), 0, squared(user.width / 4)), axis)
-    return seen
-
-
-def face(Mixture mixture, Sweep sweep, double dt):
-    """Turn each body on by `dt`, and move the mean of its returns to where this radar sees it."""
+def slide(RoadUsers users, PreparedScan scan):
+    """Move the mean of each body's returns to where this radar sees it."""
+    cdef vector[Vec] before
     cdef Index j
+    for user in users.all:
+        place(user, heaviest(users, user), scan.origin, True)
+    for j in range(users.of.size()):
+        c = &users.mixture.components[j]
+        c.position = plus(c.position, minus(c.to_centre, users.of[j].to_centre))
+        c.to_centre = users.of[j].to_centre
+
+
+cdef inline void place(RoadUser* user, const Component* c, Vec origin, bint any) nogil:
+    eye = local(minus(origin, plus(c.position, user.to_centre)), user.heading)
+    user.to_centre = times(turned(to_returns(&user.body, eye), user.heading), -1)
+
+
+cdef Aspect aspect_of(const RoadUser* user, const Component* c, Vec origin) nogil:
+    eye = local(minus(origin, plus(c.position, user.to_centre)), user.heading)
+    return Aspect(eye, user.noise, min(user.heading_variance, HEAD_MAX))
+
+
+def observe(RoadUsers users, Catalogue catalogue, PreparedScan scan, Partitions partitions):
+    """Take in the cell of each track's heaviest component."""
+    cdef vector[Index] rows
+    cdef Index k, n
+    cdef int h
+    cdef double rcs
+    worth = sighting(scan.interval)
     with nogil:
-        for j in range(mixture.components.size()):
-            c = &mixture.components[j]
-            user = user_of(c)
-            if user.length and has_heading(user):
-                user.heading = unit(plus(user.heading, times(left(user.heading), c.turn_rate * dt)))
-                centre = plus(c.position, c.to_centre)
-                place(c, sweep.origin)
-                c.position = minus(centre, c.to_centre)
+        for user in users.all:
+            c = heaviest(users, user)
+            if c.cell < 0:
+                continue
+            w, features = &partitions.cells[c.cell], &user.features
+            partitions.list_returns(c.cell, rows)
+            gain, rcs = worth / min(user.sighted, MEMORY), 0
+            for k in rows:
+                rcs += scan.detections[k].rcs
+            features.returns += gain * (w.count - features.returns)
+            features.rcs += gain * ((rcs / w.count - scan.rcs_bias if rcs else 0.0) - features.rcs)
+            if scan.has_doppler:
+                velocity = plus(c.velocity, times(left(minus(scan.origin, c.position)), c.turn_rate))
+                rates = unfolded(w, nearest_fold(w, velocity, scan.period))
+                variance = misfit(rates, velocity) / w.count
+                features.doppler_variance += gain * (variance - features.doppler_variance)
+            noise = add(w.noise, scale(velocity_covariance(c), SMEARED))
+            user.noise = Vec(quadratic(noise, user.heading), quadratic(noise, left(user.heading)))
+
+            n = min(<Index>rows.size(), <Index>MOST)
+            weight = worth / CORRELATION * w.count / n
+            for k in range(n):
+                z = &scan.returns[rows[k * <Index>rows.size() // n]]
+                keep(&user.sample, z.position, weight, scan.t)
 
 
-def shape(Mixture mixture, Sweep sweep, double dt, vehicle):
-    """Revise each body by its class and its velocity, and draw the extent to what it would give."""
-    cdef Vec car = Vec(vehicle.length, vehicle.width)
-    cdef double longest = vehicle.max_length
+def infer(RoadUsers users, Catalogue catalogue, PreparedScan scan, double dt, bint revising):
+    """Revise each body, and draw the filter's extent towards the spread that it would give."""
+    cdef double classes[CLASSES]
+    cdef double fit[SHAPES]
+    cdef vector[Point] points
     cdef Index j
-    growth = -expm1(-dt / GROWING)
+    cdef double fresh, total
+    slowing = exp(-dt / SLOWING)
     with nogil:
-        for j in range(mixture.components.size()):
-            c = &mixture.components[j]
-            user = user_of(c)
-            head(c)
-            size = size_of(user, car, longest)
-            share = growth if user.length and size.x else 1.0
-            user.length += share * (size.x - user.length)
-            user.width += share * (size.y - user.width)
-            user.faces = share_of_faces(user)
-            seen = place(c, sweep.origin)
-            user.end = seen.end
-            if c.extended and not user.length:
-                confine(c, dt)
-            elif c.extended and has_heading(user):
-                draw(c, seen.variance, dt)
+        for user in users.all:
+            c, features = heaviest(users, user), &user.features
+            doubt = sqrt(quadratic(velocity_covariance(c), unit(c.velocity)))
+            features.top_speed = max(features.top_speed * slowing, norm(c.velocity) - 2 * doubt)
+            if user.body.size.x and not (revising and c.seen > user.fitted_at and scan.t - user.fitted_at > min(REFIT, (scan.t - c.born) / 4)):
+                continue
+            aspect, returns = aspect_of(user, c, scan.origin), max(features.returns, 1.0)
+            points.clear()
+            gather(&user.sample, scan.t - RECENT, c.position, user.heading, points)
+            if user.weight > FITTED and points.size() > 1:
+                fresh = total = 0
+                for point in points:
+                    fresh, total = fresh + point.weight * (point.t > user.fitted_at), total + point.weight
+                catalogue.fit(points.data(), points.size(), &aspect, fit)
+                for j in range(<Index>SHAPES):
+                    user.fit[j] = user.fit[j] * exp(-fresh * CORRELATION / returns / MEMORY) + fit[j] * fresh / total
+            user.fitted_at = scan.t
+            class_likelihoods(user, c, scan.crowding, classes)
+            catalogue.infer(user.fit, returns / (returns + SPARSE), classes, returns, &aspect, &user.body)
+            place(user, c, scan.origin, True)
+        for j in range(users.of.size()):
+            c, user = &users.mixture.components[j], users.of[j]
+            size, spread = times(user.body.size, 0.25), user.body.spread
+            c.to_centre, c.outline = user.to_centre, Sym(0, 0, 0)
+            if c.extended or user.body.classes[<int>PEDESTRIAN] < 0.5:
+                c.outline = rotated(Sym(squared(size.x), 0, squared(size.y)), user.heading)
+            if c.extended:
+                dof = c.v - <double>DOF_OFFSET
+                askew = min(user.heading_variance, HEAD_MAX) * spread.x
+                expected = rotated(Sym(spread.x, 0, spread.y + askew), user.heading)
+                c.V = scale(blend(extent(c), expected, -expm1(-PULL * dt / dof)), dof)
 
 
-cdef void head(Component* c) nogil:
-    """A body points where it goes, and keeps its heading when it stands."""
-    user, way, speed = user_of(c), unit(c.velocity), norm(c.velocity)
-    c.turn_rate = clamp(c.turn_rate, -speed / TIGHTEST, speed / TIGHTEST)
-    if quadratic(velocity_covariance(c), left(way)) < squared(HEADING_ERROR * speed):
-        user.heading = way
-    elif speed > min(ROLLING, user.top_speed / 2):
-        # It is the estimate that turns, and not the body.
-        user.spread = rotated(user.spread, local(user.heading, way))
-        user.heading = way
+cdef void class_likelihoods(const RoadUser* user, const Component* c, double crowding, double* likelihoods) nogil:
+    """Of its features, taken as independent and heavy-tailed."""
+    cdef int k
+    features, belief = &user.features, user.sighted / (user.sighted + SETTLED)
+    # Each class may take the speed that suits it best, among those that the track may have had.
+    perhaps = norm(c.velocity) + 2 * sqrt(trace(velocity_covariance(c)))
+    slowest = log(max(features.top_speed, 1.0))
+    fastest, returns = max(slowest, log(perhaps)), log(max(features.returns / crowding, 1.0))
+    spread = 0.5 * log(max(features.doppler_variance, squared(RIGID)))
+    many = max(features.returns - 2, 1.0)
+    for k in range(<int>CLASSES):
+        kind = &CATALOGUE[k]
+        fit = pow(student(returns, kind.returns), W_COUNT)
+        fit *= pow(student(features.rcs, kind.rcs), W_RCS) if features.rcs else 1.0
+        usual = LIMB if k == PEDESTRIAN else RIGID + RIGID_BY * features.top_speed
+        # Limbs swing, and a body rolls. Many returns show which it is.
+        sigma = 0.9 / pow(many, W_RIGID / 2) if (spread < log(usual)) == (k == PEDESTRIAN) else 0.9
+        fit *= pow(student(spread, Normal(log(usual), sigma)), W_DOPPLER)
+        speed = clamp(kind.speed.mean, slowest, fastest)
+        pace = exp(-0.5 * squared((speed - kind.speed.mean) / kind.speed.sigma)) / kind.speed.sigma
+        likelihoods[k] = pace * pow(fit, belief)
 
 
-cdef Vec size_of(const RoadUser* user, Vec car, double longest) nogil:
-    """That of the likeliest class. Only large vehicles differ by more than a radar can measure."""
-    if user.chance[<int>PEDESTRIAN] > 0.5:
-        return Vec(0, 0)
-    if user.chance[<int>TWO_WHEELER] > four_wheeled(user):
-        return Vec(CYCLE_LENGTH, CYCLE_WIDTH)
-    if user.chance[<int>CAR] > user.chance[<int>LARGE]:
-        return car
-    return Vec(min(max(length_of(user.spread.xx), SHORTEST_LARGE), longest), LARGE_WIDTH)
-
-
-cdef double share_of_faces(const RoadUser* user) nogil:
-    """Returns that crowd at one end are skewed: by about -3.5 p² for a share p of them."""
-    variance = max(user.spread.xx, squared(0.2 * user.length)) + 1e-9
-    p = sqrt(clamp(-user.skew / (3.5 * variance * sqrt(variance)), 0, 0.7))
-    end = sqrt(user.end_on)
-    seen = user.sightings * end * min(max(user.count - 1, 0.0), 1.0)
-    return min((SKEW_SETTLED * FACES + seen * p) / (SKEW_SETTLED + seen * end), 0.9)
-
-
-cdef void draw(Component* c, Vec variance, double dt) nogil:
-    along, dof = user_of(c).heading, c.v - <double>DOF_OFFSET
-    X = rotated(extent(c), Vec(along.x, -along.y))
-    xx = X.xx + pull(FIRM if X.xx < variance.x else MILD, dt, dof) * (variance.x - X.xx)
-    yy = X.yy + pull(FIRM if X.yy > variance.y else MILD, dt, dof) * (variance.y - X.yy)
-    yy = min(yy, WIDEST * squared(user_of(c).width / 2))
-    skew = X.xy * exp(-dt / TURNING) * sqrt(xx * yy / (X.xx * X.yy))
-    c.V = scale(rotated(Sym(xx, skew, yy), along), dof)
-
-
-cdef void confine(Component* c, double dt) nogil:
-    """What is wider than a person is several."""
-    excess = trace(extent(c)) / (2 * squared(PERSON))
-    if excess > 1:
-        c.V = scale(c.V, 1 + pull(FIRM, dt, c.v - <double>DOF_OFFSET) * (1 / excess - 1))
-
-
-cdef inline double pull(double returns_per_second, double dt, double dof) nogil:
-    """The share of the way that so many returns would move an extent."""
-    return -expm1(-returns_per_second * dt / dof)
+cdef inline double student(double value, Normal usual) nogil:
+    """The shape of Student's t with seven degrees of freedom."""
+    return 1 / squared(squared(1 + squared((value - usual.mean) / usual.sigma) / 7))

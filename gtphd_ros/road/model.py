@@ -1,95 +1,98 @@
-"""What the filter is told about targets, before and after each of its steps."""
+"""The order in which the road users and the filter tell each other what they know."""
 
 from __future__ import annotations
 
-import math
-from dataclasses import replace
+from collections.abc import Iterator
 
-import numpy as np
-
-from gtphd_ros.filter.births import birth_components, with_no_past
-from gtphd_ros.filter.mixture import Mixture
-from gtphd_ros.filter.partitions import Partitions
-from gtphd_ros.filter.scan import Scan
-from gtphd_ros.parameters import Config
+from gtphd_ros.filter.partitions import Partitions, Selection
+from gtphd_ros.filter.recursion import Recursion
+from gtphd_ros.parameters import Config, Output
+from gtphd_ros.radar.prepared_scan import PreparedScan
 from gtphd_ros.radar.static_map import StaticMap
-from gtphd_ros.radar.sweep import Sweep
-from gtphd_ros.road import body, classes, evidence, motion
-from gtphd_ros.road.folds import refold
-from gtphd_ros.road.joining import join
-from gtphd_ros.road.mirrors import mark_images
-from gtphd_ros.road.parting import part
+from gtphd_ros.road import body, detection, ghosts, motion, ownership, report
+from gtphd_ros.road.births import Births
+from gtphd_ros.road.grouping import Grouping
+from gtphd_ros.road.shapes import Catalogue
+from gtphd_ros.road.tracks import to_tracks
+from gtphd_ros.road.users import RoadUsers
+from gtphd_ros.trajectory import Tracks
 
-_OFF_ROAD = 0.2  # share of new vehicles that are not heading along the road
+import os
+OFF = os.environ.get("T_OFF_", "")
 
 
 class Road:
-    """For each scan call `expect`, `face`, `witness`, `revise` if the filter does, and `judge`.
+    """For each scan call `before_prediction`, `before_update`, `after_update` and `report`.
 
-    With no `vehicle.length` it knows no classes and no bodies, and targets are the paper's.
+    With no `vehicle.length` there are no classes and no bodies, and targets are the paper's. An
+    ideal radar has no ghosts and no shadows.
     """
 
-    def __init__(self, config: Config, ground: StaticMap) -> None:
-        self.config, self._ground = config, ground
-        self.births = _births(config)
-        self._direction: object = None
-
-    def expect(self, mixture: Mixture) -> None:
-        """Before the prediction: how each target may move."""
-        motion.expect(mixture, self.births, self.config.target, bool(self.config.vehicle.length))
-
-    def face(self, mixture: Mixture, sweep: Sweep, dt: float) -> None:
-        """After a prediction over `dt`: where this radar's returns would come from."""
-        body.face(mixture, sweep, dt)
-
-    def witness(
-        self, mixture: Mixture, scan: Scan, partitions: Partitions, crowding: float
+    def __init__(
+        self, config: Config, recursion: Recursion, ground: StaticMap, ids: Iterator[int]
     ) -> None:
-        """After the update: what the returns that each took say of it."""
-        refold(mixture, scan, partitions)
-        evidence.witness(mixture, scan, partitions)
-        if self.config.vehicle.length:
-            classes.observe(mixture, scan, partitions, crowding)
+        self.config, self._filter, self._ground, self._ids = config, recursion, ground, ids
+        self._catalogue = Catalogue(config.vehicle) if config.vehicle.length else None
+        self.births = Births(config)
+        self.users = RoadUsers(recursion.mixture)
+        self._dt = self._since_revision = 0.0
 
-    def revise(self, mixture: Mixture, sweep: Sweep, dt: float, crowding: float) -> None:
-        """What changes slowly: which tracks are one body, their classes, sizes and images."""
-        config, vehicle = self.config, self.config.vehicle
-        if self._joins():
-            join(mixture, sweep.t, vehicle, config.target)
-        if vehicle.length:
-            if self._joins():
-                part(mixture, sweep.t, crowding, vehicle.max_gap)
-            classes.classify(mixture, dt, crowding)
-            body.shape(mixture, sweep, dt, vehicle)
-            mark_images(mixture, sweep, self._ground)
-            self._direction = motion.face_road(self.births, sweep, self._direction, vehicle)
+    def before_prediction(self, scan: PreparedScan) -> None:
+        """Tell the filter how each target may move."""
+        recursion, target = self._filter, self.config.target
+        self._dt = min(scan.t - recursion.t, target.max_unseen)
+        self._since_revision = min(scan.t - recursion.revised, target.max_unseen)
+        self.users.follow(recursion.mixture)
+        motion.expect(self.users, target, self.births.small, self.births.vehicles)
 
-    def judge(self, mixture: Mixture, t: float, revised: bool) -> None:
-        """Which are worth reporting."""
-        may_confirm = revised or not self.config.filter.continuity
-        evidence.judge(mixture, t, self.config.output, may_confirm, self._joins())
+    def before_update(self, scan: PreparedScan) -> Selection:
+        """Tell it what this radar would see of each, and give the returns worth partitioning."""
+        users = self.users
+        users.follow(self._filter.mixture)
+        if self._catalogue and "slide" not in OFF:
+            body.slide(users, scan)
+        detection.expect(users, scan, self._dt)
+        if self._revises():
+            self.births.follow_road(self.config, scan)
+        return ownership.select(users, scan)
 
-    def _joins(self) -> bool:
+    def after_update(self, scan: PreparedScan, partitions: Partitions) -> None:
+        """Learn from the returns that each track took."""
+        config, users, catalogue, revises = self.config, self.users, self._catalogue, self._revises()
+        users.follow(self._filter.mixture)
+        motion.steer(users, self._dt)
+        if revises and not scan.is_ideal:
+            detection.cast_shadows(users, scan)
+            if "mirror" not in OFF:
+                ghosts.find_images(users, scan, self._ground)
+        ghosts.observe(users, scan, partitions, self._ground)
+        if catalogue:
+            body.observe(users, catalogue, scan, partitions)
+        if revises and self._groups():
+            grouping = Grouping(catalogue, config.vehicle, config.target)
+            if "merge" not in OFF:
+                grouping.merge(users, scan, self._since_revision)
+            if catalogue and "split" not in OFF:
+                grouping.split(users, scan)
+        if catalogue:
+            body.infer(users, catalogue, scan, self._dt, revises)
+        odds = 0.0 if scan.is_ideal else (config.output.min_evidence / Output.min_evidence) ** 2
+        ghosts.judge(users, scan.t, odds)
+
+    def report(self) -> Tracks:
+        """The road users that are likely enough."""
+        config, recursion = self.config, self._filter
+        estimate, continuity = recursion.estimate(), config.filter.continuity
+        if not continuity:  # which may have begun fresh tracks
+            self.users.follow(recursion.mixture)
+        rows, chosen = report.report(self.users, estimate, config.output, continuity, self._ids)
+        if self._groups():
+            report.protect_ids(self.users)
+        return to_tracks(rows, chosen, recursion.history)
+
+    def _revises(self) -> bool:
+        return self._filter.revised == self._filter.t and self._dt > 0
+
+    def _groups(self) -> bool:
         config = self.config
-        return config.filter.continuity and bool(
-            config.vehicle.length or config.target.min_separation
-        )
-
-
-def _births(config: Config) -> Mixture:
-    """What appears in one second. Last come vehicles: on any heading, and on the road."""
-    born, vehicle = birth_components(config.birth), config.vehicle
-    if vehicle.length:
-        birth = replace(
-            config.birth,
-            point_rate=0,
-            extended_rate=vehicle.rate,
-            gaussians=config.birth.gaussians[:6],
-            speed=vehicle.speed,
-            returns=vehicle.returns,
-            size=math.hypot(vehicle.length, vehicle.width) / math.sqrt(32),
-        )
-        both = birth_components(birth).repeat(2)
-        both["log_weight"] += np.log([_OFF_ROAD, 1 - _OFF_ROAD])
-        born = np.concatenate([born, both])
-    return with_no_past(born, config.filter.window)
+        return config.filter.continuity and bool(self._catalogue or config.target.min_separation)

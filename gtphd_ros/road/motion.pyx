@@ -1,74 +1,92 @@
 """How each class moves: people step any way, and vehicles roll along their heading and turn."""
 
-from libc.math cimport sqrt
+from libc.math cimport M_PI, atan2, cos, sin, sqrt
 
-from gtphd_ros.filter.mixture cimport DOF_OFFSET, VX, VY, Mixture, extent, returns_per_scan
+from gtphd_ros.filter.mixture cimport (
+    TURN, Component, Mixture, extent, returns_per_scan, velocity_covariance,
+)
 from gtphd_ros.filter.sym2 cimport (
-    Sym, Vec, clamp, isotropic, norm, rotated, scale, squared, trace, unit,
+    Sym, Vec, blend, centred, clamp, dot, plus, isotropic, left, local, norm, quadratic, rotated, squared, times, trace,
+    turned, unit,
 )
 from gtphd_ros.filter.vectors cimport Index
-from gtphd_ros.radar.sweep cimport Sweep
-from gtphd_ros.road.user cimport four_wheeled, has_heading, user_of
+from gtphd_ros.road.user cimport PEDESTRIAN, RoadUser, four_wheeled
+from gtphd_ros.road.sample cimport turn
+from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 cdef double STAY_POINT = 0.1  # probability that a car shows as a point for one more second
-cdef double SIDESLIP = 1.0  # m/s across the road, 1 sigma, of the vehicles that are born along it
-cdef double ALONG = 0.7  # of our own speed, added to the sigma of theirs: traffic drives as we do
 cdef double SWERVE = 0.4  # share of the process noise that acts across the heading, when rolling
-cdef double STEERING = 0.04  # 1/m, change of curvature in one second: into a bend of 25 m radius
+cdef double STEERING = 0.08  # 1/m, change of curvature in one second
 cdef double GRIP = 1.5  # m/s², change of lateral acceleration in one second that drivers bear
+cdef double TIGHTEST = 4  # m, the radius of a small car's tightest turn
 cdef double ROLLING = 3  # m/s from which a vehicle can swerve fully
-cdef double WALKING = 1, DRIVING = 6  # m/s, between which the process noise grows with no classes
+cdef double WALKING = 1  # m/s, between which the process noise grows with no classes
+cdef double DRIVING = 6
 cdef double BULK = 3  # m/s that a large extent then counts for: a standing car may pull away
+cdef double CRAB = 0.1
+cdef double H_DRIFT = 1
+cdef double H_BASE = 0.01
+cdef double H_ACC = 1
+cdef double H_SURE = 4
 
 
-def expect(Mixture mixture, Mixture births, target, bint on_road):
-    """Tell each component how it may move and change."""
+def expect(RoadUsers users, target, Mixture small, Mixture vehicles):
+    """Tell each component how it may move and change. A point that becomes extended does so as
+    the first of the births of `small` targets, or of `vehicles`."""
     cdef double high = target.process_noise, low = min(target.walking_noise, high)
     cdef double stay_point = target.stay_point, stay_extended = target.stay_extended
     cdef double spread = squared(target.doppler_spread)
+    cdef Component* like
     cdef Index j
-    for j in range(births.components.size()):
-        births.components[j].doppler_spread = spread
-    for j in range(mixture.components.size()):
-        c = &mixture.components[j]
-        user, speed = user_of(c), norm(c.velocity)
+    for j in range(users.of.size()):
+        c, user = &users.mixture.components[j], users.of[j]
+        speed, is_vehicle = norm(c.velocity), four_wheeled(user) > 0.5
         c.doppler_spread, c.stay = spread, stay_extended if c.extended else stay_point
-        bulk = 0.0 if on_road else BULK * min(trace(extent(c)), 1.0)
-        pace = clamp((speed + bulk - WALKING) / (DRIVING - WALKING), 0, 1)
-        c.acceleration, c.turning = isotropic(squared(low + (high - low) * pace)), 0
-        is_car = on_road and four_wheeled(user) > 0.5
-        if on_road and c.extended:  # What is seen well can be followed through a turn on the spot.
-            agile = min(low * sqrt(returns_per_scan(c)), high)
-            c.acceleration = isotropic(max(c.acceleration.xx, squared(agile)))
-        if on_road and user.length:
-            c.acceleration = isotropic(squared(high))
-            if has_heading(user):
-                across = SWERVE * high * clamp(speed / ROLLING, 0.1, 1)
-                c.acceleration = rotated(Sym(squared(high), 0, squared(across)), user.heading)
-                c.turning = squared(min(STEERING * speed, GRIP / speed))
-        if is_car:  # It has a size, however few returns it gives.
+        if vehicles.components.size():
+            # What is seen well can be followed through a turn on the spot.
+            walking = isotropic(squared(min(low * sqrt(returns_per_scan(c)), high)))
+            across = SWERVE * high * clamp(speed / ROLLING, CRAB, 1)
+            rolling = Sym(squared(high), 0, squared(across) + H_ACC * min(user.heading_variance, 1.0) * squared(high))
+            rolls = 1 - user.body.classes[<int>PEDESTRIAN]
+            rolls = rolls * rolls / (rolls * rolls + squared(1 - rolls))
+            c.acceleration = blend(walking, rotated(rolling, user.heading), rolls)
+            c.turning = rolls * squared(min(STEERING * speed, GRIP / speed))
+        else:
+            pace = speed + BULK * min(trace(extent(c)), 1.0)
+            pace = clamp((pace - WALKING) / (DRIVING - WALKING), 0, 1)
+            c.acceleration = isotropic(squared(low + (high - low) * pace))
+        if is_vehicle:  # It has a size, however few returns it gives.
             c.stay = 1.0 if c.extended else STAY_POINT
         if not c.extended:
-            like = &births.components.at(births.components.size() - 2 if is_car else 0)
+            like = &vehicles.components[0] if is_vehicle else &small.components[0]
             c.a, c.b, c.v, c.V = like.a, like.b, like.v, like.V
 
 
-def face_road(Mixture births, Sweep sweep, road, vehicle):
-    """Point the last birth along or against the road, which runs the way the vehicle last drove,
-    or else the way the radar looks. Gives that direction."""
-    cdef Vec along
-    if norm(sweep.velocity) > 1:
-        along = unit(sweep.velocity)
-    elif road is not None:
-        along = road
-    elif norm(sweep.forward) > 0.5:
-        along = unit(sweep.forward)
-    else:
-        return None
-    c = &births.components.at(births.components.size() - 1)
-    variance = squared(vehicle.speed) + squared(ALONG * norm(sweep.velocity))
-    P = rotated(Sym(variance, 0, squared(SIDESLIP)), along)
-    c.P[VX][VX], c.P[VX][VY], c.P[VY][VX], c.P[VY][VY] = P.xx, P.xy, P.xy, P.yy
-    X = rotated(Sym(squared(vehicle.length / 4), 0, squared(vehicle.width / 4)), along)
-    c.V = scale(X, c.v - <double>DOF_OFFSET)
-    return along
+def steer(RoadUsers users, double dt):
+    """Turn each heading on by `dt`, and correct it by the velocity: a scalar Kalman filter.
+
+    So a body points where it goes, forwards or backwards, and keeps its heading when it stands.
+    """
+    cdef Index j
+    for j in range(users.of.size()):
+        c = &users.mixture.components[j]
+        limit = norm(c.velocity) / TIGHTEST
+        c.turn_rate = clamp(c.turn_rate, -limit, limit)
+    for user in users.all:
+        c = heaviest(users, user)
+        speed, way = norm(c.velocity), unit(c.velocity)
+        doubt = trace(velocity_covariance(c))
+        measured = doubt / max(squared(speed) - H_SURE * doubt, 1e-3 * doubt)
+        if not norm(user.heading):
+            user.heading, user.heading_variance = way, min(measured, 1.0)
+            continue
+        user.sample.anchor = plus(user.sample.anchor, times(c.velocity, dt))
+        user.travelled += dt * max(speed, 0.5)
+        user.heading_variance += H_DRIFT * min(c.P[TURN][TURN] + H_BASE, squared(speed / TIGHTEST)) * dt
+        error, gain = local(way, user.heading), user.heading_variance / (user.heading_variance + measured)
+        turned_by = c.turn_rate * dt
+        angle = turned_by + gain * centred(atan2(error.y, error.x) - turned_by, M_PI)
+        user.heading = unit(turned(user.heading, Vec(cos(angle), sin(angle))))
+        user.heading_variance *= 1 - gain
+        if turned_by:
+            turn(&user.sample, c.position, Vec(cos(turned_by), sin(turned_by)))

@@ -1,14 +1,27 @@
-"""The numbers that are reported of each track."""
+"""Which tracks are reported, and the numbers that are reported of each."""
 
-from libc.math cimport M_PI, atan2, exp, hypot, sqrt
+from libc.math cimport M_PI, atan2, fabs, hypot, sqrt
 from libcpp.vector cimport vector
 
-from gtphd_ros.filter.mixture cimport TURN, Mixture, centre, reported_extent, returns_per_scan
-from gtphd_ros.filter.sym2 cimport Sym, Vec, centred, trace
-from gtphd_ros.filter.vectors cimport Index, copy_out, doubles
-from gtphd_ros.road.user cimport CLASSES, has_heading, user_of
+from gtphd_ros.filter.estimate cimport Estimate
+from gtphd_ros.filter.mixture cimport (
+    TURN, X, Y, Component, Mixture, centre, reported_extent, returns_per_scan, velocity_covariance,
+)
+from gtphd_ros.filter.sym2 cimport (
+    Sym, Vec, add, adjugate, centred, det, isotropic, norm, outer, quadratic, rotated, squared, times, trace,
+)
+from gtphd_ros.filter.vectors cimport Index, Keyed, copy_out, doubles, rank
+from gtphd_ros.road.user cimport CLASSES, RoadUser
+from gtphd_ros.road.users cimport RoadUsers
 
 from gtphd_ros.filter.records import dtype_of
+
+cdef double SURELY = 2.7  # sigmas, which noise passes in one case of forty
+cdef double OFF_ALONG = 0.13
+cdef double OFF_ACROSS = 0.17
+cdef double OFF = 0.2
+cdef double LAG = 0.04  # s
+cdef double PRIO = 0.3
 
 
 cdef struct Outline:
@@ -28,24 +41,77 @@ cdef Report blank
 REPORT = dtype_of(blank, sizeof(Report))
 
 
-def reports(Mixture estimate):
-    """(n,) records, one for each component."""
+def report(RoadUsers users, Estimate estimate, output, bint continuity, ids):
+    """The (n,) records and the n components of the tracks to report, in order of id.
+
+    A track gets its id from `ids` once its existence passes `output.min_existence`, and is then
+    reported while it is likelier than not, and was detected `since` that time.
+    """
+    cdef double sure = output.min_existence if continuity else 0.5
+    cdef double coast = output.max_coast
+    cdef double age = output.min_age, speed = output.min_speed
+    cdef Mixture chosen = users.mixture.emptied()
+    cdef vector[Keyed] order
     cdef vector[Report] rows
+    cdef Index k
+    for k in range(estimate.targets.size()):
+        target = estimate.targets[k]
+        c, user = &users.mixture.components[target.heaviest], users.of[target.heaviest]
+        # With no continuity it is the count that has chosen the components, whatever their weight.
+        existence = user.real * (min(target.existence, 1.0) if continuity else 1.0)
+        if not user.id and existence > sure and c.seen - c.born >= age - 1e-6 and moves(c, speed):
+            user.id = next(ids)
+        if user.id and existence > min(sure, 0.5) and user.coast <= coast + 1e-6:
+            order.push_back(Keyed(user.id, k))
+    rank(order)
+    for keyed in order:
+        target = estimate.targets[keyed.second]
+        user = users.of[target.heaviest]
+        rows.push_back(record(user, chosen.adopt(users.mixture, target.heaviest)))
+        rows.back().existence = user.real * min(target.existence, 1.0)
+    return copy_out(rows.data(), rows.size() * sizeof(Report), REPORT), chosen
+
+
+def protect_ids(RoadUsers users):
+    """Tell the filter not to let a newer track absorb a reported one."""
     cdef Index j
-    rows.resize(estimate.components.size())
-    for j in range(rows.size()):
-        c, row = &estimate.components[j], &rows[j]
-        user, place = user_of(c), centre(c)
-        row.id, row.extended, row.birth_time = c.label, c.extended or user.length, c.born
-        row.turn_rate, row.class_probabilities = c.turn_rate, user.chance
-        row.existence, row.detection_rate = exp(c.log_weight), returns_per_scan(c)
-        row.state[:] = [place.x, place.y, c.velocity.x, c.velocity.y]
-        for i in range(<int>TURN):
-            for k in range(<int>TURN):
-                row.covariance[i][k] = c.P[i][k]
-        way = user.heading if user.length and has_heading(user) else c.velocity
-        row.extent = outline(reported_extent(c), way)
-    return copy_out(rows.data(), rows.size() * sizeof(Report), REPORT)
+    for j in range(users.of.size()):
+        user = users.of[j]
+        users.mixture.components[j].priority = 2 if user.id else user.sighted > PRIO
+
+
+cdef bint moves(const Component* c, double speed) nogil:
+    P = velocity_covariance(c)
+    if not speed or norm(c.velocity) < speed:
+        return not speed
+    return quadratic(adjugate(P), c.velocity) > squared(SURELY) * det(P)
+
+
+cdef Report record(const RoadUser* user, const Component* c) nogil:
+    cdef Report row
+    place, body = centre(c), &user.body
+    row.id, row.extended, row.birth_time = user.id, c.extended or trace(c.outline), c.born
+    row.turn_rate, row.detection_rate = c.turn_rate, returns_per_scan(c)
+    row.state[:] = [place.x, place.y, c.velocity.x, c.velocity.y]
+    row.extent = outline(reported_extent(c), c.velocity)
+    for i in range(<int>CLASSES):
+        row.class_probabilities[i] = body.classes[i]
+    for i in range(<int>TURN):
+        for k in range(<int>TURN):
+            row.covariance[i][k] = c.P[i][k]
+    if body.size.x:
+        along = body.reach_variance.x + squared(OFF_ALONG * body.size.x)
+        across = body.reach_variance.y + squared(OFF_ACROSS * body.size.y)
+        doubt = add(rotated(Sym(along, 0, across), user.heading), isotropic(squared(OFF)))
+        doubt = add(doubt, outer(times(c.velocity, LAG)))
+        row.covariance[X][X] += doubt.xx
+        row.covariance[X][Y] += doubt.xy
+        row.covariance[Y][X] += doubt.xy
+        row.covariance[Y][Y] += doubt.yy
+        if row.extended:
+            lead = row.extent.yaw if norm(c.velocity) > 0.5 else atan2(user.heading.y, user.heading.x)
+            row.extent.yaw = centred(lead + centred(atan2(user.heading.y, user.heading.x) - lead, M_PI), 2 * M_PI)
+    return row
 
 
 def outlines(states):

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from gtphd_ros.arrays import Floats
+from gtphd_ros.arrays import Floats, Rows
 from gtphd_ros.filter.history import History
 from gtphd_ros.filter.mixture import Mixture
-from gtphd_ros.road.report import outlines, reports
+from gtphd_ros.road.report import outlines
 from gtphd_ros.trajectory import Tracks
 
 
-def to_tracks(estimate: Mixture, history: History) -> Tracks:
+def to_tracks(rows: Rows, estimate: Mixture, history: History) -> Tracks:
     """The histories are traced only if someone asks for them."""
 
     def trace() -> list[Floats]:
@@ -20,7 +20,6 @@ def to_tracks(estimate: Mixture, history: History) -> Tracks:
         table[..., 0], table[..., 1:5], table[..., 5:] = times, states[..., :4], outlines(states)
         return [rows[first:] for rows, first in zip(table, begin, strict=True)]
 
-    rows = reports(estimate)
     return Tracks(
         t=history.times[0],
         id=rows["id"].copy(),

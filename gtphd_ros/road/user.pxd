@@ -1,57 +1,71 @@
-# What is known of a component as a road user. It rides in the component's notes, and starts at 0.
+# What is known of a track as a road user. All of it starts at 0.
 
-from libc.math cimport sqrt
-
-from gtphd_ros.filter.mixture cimport Component
-from gtphd_ros.filter.sym2 cimport Sym, Vec
-from gtphd_ros.road.profile cimport Profile
+from gtphd_ros.filter.sym2 cimport Vec
+from gtphd_ros.filter.vectors cimport Index
+from gtphd_ros.road.sample cimport Sample
 
 cdef enum:
     PEDESTRIAN, TWO_WHEELER, CAR, LARGE, CLASSES
+    SHAPES = 26  # in the catalogue of shapes.pyx
 
+
+cdef struct Features:
+    # Means over its detections, which tell its class.
+    double returns  # in a scan
+    double rcs  # dBsm, or 0 if not measured
+    double doppler_variance  # m²/s², of the range rates about the body's
+    double top_speed  # m/s
+
+cdef struct Body:
+    # Moments of the posterior over shapes. Vectors are along and across the heading.
+    double classes[CLASSES]
+    Vec size  # m, given the likeliest class
+    Vec reach  # m, from the centre to the mean of the returns if all that shows is that face
+    Vec reach_variance
+    Vec spread  # m², variance of the returns in the last view
+
+cdef struct Cues:
+    # Means over its detections, which tell a ghost.
+    double wall, shadow, overlap, mirror, bounce, clutter, alarms, pace, confidence, slow, still
 
 cdef struct RoadUser:
-    # Whether to report it.
-    double evidence  # s of trusted sightings, as of the last one
-    double sighted  # s, of that one
-    double doubtful  # 1 while it may be a piece of another
-    double mirrored  # 1 while it is another's reflection
+    Index track
+    Index row  # of its heaviest component
+    Index id  # under which it is reported, or 0 before it is
+    double weight  # the filter's existence r
+    double real  # probability that it is a road user and no ghost, if it exists
 
-    # What its returns have shown, as means that forget.
-    double sightings  # s that they cover
-    Sym spread  # m², covariance along and across the heading, less the radar's noise
-    double end_on  # square of the share of the visible faces that the front or the rear was
-    double skew  # m³, third moment along the heading, towards the radar
-    double count  # in a scan, as a sparse radar would have it
-    double flutter  # m²/s², variance of their range rates about the body's
-    double strength  # dB, or 0 if not measured
-    double top_speed  # m/s
-    Profile profile
+    double sighted  # s of detections
+    double expected  # s in which it could have been detected
+    double in_view_at  # s
+    Features features
+    Sample sample
+    double fit[SHAPES]  # ln likelihood of each shape
+    double fitted_at  # s
+    Vec noise  # m², of its returns along and across the heading
 
-    # What is made of that.
-    double chance[CLASSES]  # probability of each class
-    double length, width  # m; 0 for a pedestrian, who has no faces to speak of
-    double faces  # share of its returns that come from the faces turned to the radar
-    double end  # share of those that come from the front or the rear
+    Body body
     Vec heading  # a unit vector, or 0 until it has been seen
+    double heading_variance
+    Vec to_centre  # from the mean of its returns
+    double tested_at  # s, for a split
 
-    Vec reckoned  # where its returns would be by its velocity alone
-    double reckoned_since  # s
+    Cues cues, now  # and the same at present
+    Vec start  # where it was first detected
+    double travelled  # m, by its velocity alone
+    double moved  # ln Bayes factor against a source that stays in its place
+    double piece  # odds that it is part of an older track's body
+    double own_speed, crowding, coast, range
+    double distinct, compared
 
-
-cdef inline RoadUser* user_of(const Component* c) nogil:
-    return <RoadUser*>c.notes
 
 cdef inline double four_wheeled(const RoadUser* user) nogil:
-    return user.chance[<int>CAR] + user.chance[<int>LARGE]
+    return user.body.classes[<int>CAR] + user.body.classes[<int>LARGE]
 
-cdef inline double length_of(double variance) nogil:
-    """A body's returns spread by 0.29 of its length if evenly, and 0.32 with half at one end."""
-    return sqrt(max(variance, 0.0)) / 0.3
+cdef inline double existence(const RoadUser* user) nogil:
+    """The probability that there is such a road user."""
+    return min(user.weight, 1.0) * user.real
 
 cdef inline double sighting(double interval) nogil:
     """The seconds that one scan counts for. A slow radar's is no surer than a 10 Hz one's."""
     return min(interval, 0.1)
-
-cdef inline bint has_heading(const RoadUser* user) nogil:
-    return user.heading.x or user.heading.y

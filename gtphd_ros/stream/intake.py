@@ -9,7 +9,7 @@ import numpy as np
 
 from gtphd_ros.arrays import Floats
 from gtphd_ros.parameters import Config, Radar
-from gtphd_ros.radar.look import Look
+from gtphd_ros.radar.raw_scan import RawScan
 from gtphd_ros.radar.rig import MAP_COORDINATES
 from gtphd_ros.stream.cloud import Returns
 from gtphd_ros.stream.health import ERROR, Health
@@ -71,17 +71,17 @@ class Intake:
             text = f"every return is dropped ({causes}): check the driver, mount and height band"
             self._health.warn(self._topic, "emptied", text, level=ERROR)
 
-    def adopt(self, returns: Returns, look: Look, mended: Look) -> None:
-        """Make the returns of `look` those that are tracked, so that views show what was."""
-        if mended is look:
+    def adopt(self, returns: Returns, raw: RawScan, corrected: RawScan) -> None:
+        """Make the returns of `raw` those that are tracked, so that views show what was."""
+        if corrected is raw:
             return
-        if lost := len(returns) - len(mended.points):
+        if lost := len(returns) - len(corrected.points):
             self._health.dropped_points[_OUTSIDE] += lost
-            returns.rcs = None if returns.rcs is None else mended.rcs
-            returns.confidence = None if returns.confidence is None else mended.confidence
-        returns.points, returns.doppler = mended.points, mended.doppler
-        if mended.pose is not look.pose:
-            returns.points = mended.points @ (mended.pose[:3, :3].T @ look.pose[:3, :3])
+            returns.rcs = None if returns.rcs is None else corrected.rcs
+            returns.confidence = None if returns.confidence is None else corrected.confidence
+        returns.points, returns.doppler = corrected.points, corrected.doppler
+        if corrected.pose is not raw.pose:
+            returns.points = corrected.points @ (corrected.pose[:3, :3].T @ raw.pose[:3, :3])
 
     def _is_out_of_range(self, returns: Returns) -> bool:
         """Whether the tracker will ignore every return."""
@@ -167,10 +167,10 @@ class Intake:
         returns.keep(inside, _OUTSIDE)
 
 
-def look_of(scan: Scan, pose: Floats, velocity: Floats | None, reckoned: bool) -> Look:
+def raw_scan(scan: Scan, pose: Floats, velocity: Floats | None, reckoned: bool) -> RawScan:
     """A prepared scan as the tracker takes it."""
     returns = scan.returns
-    return Look(
+    return RawScan(
         t=scan.time / SECOND,
         radar=scan.topic,
         points=returns.points,

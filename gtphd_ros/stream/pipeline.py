@@ -1,6 +1,6 @@
 """Messages in, steps of the tracker out.
 
-    cloud → decode → Timeline (time) → Backlog (order) → Vehicle (pose) → Intake → Tracker
+    cloud → decode → Timeline (time) → Backlog (order) → Vehicle (pose) → Intake → Engine
 
 Messages are duck-typed, so that those of rclpy and of rosbags both serve. `received` and `now` are
 integer nanoseconds: the wall clock live, and bag time offline. They decide only how long to wait;
@@ -18,19 +18,19 @@ from typing import Any
 import numpy as np
 
 from gtphd_ros.arrays import Cells, Floats
+from gtphd_ros.engine import Engine
 from gtphd_ros.errors import InputError
 from gtphd_ros.parameters import Config
 from gtphd_ros.stream.backlog import Backlog
 from gtphd_ros.stream.cloud import RowScan, decode
 from gtphd_ros.stream.drift import Drift
 from gtphd_ros.stream.health import Health
-from gtphd_ros.stream.intake import Intake, look_of
+from gtphd_ros.stream.intake import Intake, raw_scan
 from gtphd_ros.stream.step import SECOND, RadarId, Scan, Step
 from gtphd_ros.stream.timeline import Timeline
 from gtphd_ros.stream.transforms import frame_name, stamp_of
 from gtphd_ros.stream.vehicle import Placement, Vehicle
 from gtphd_ros.stream.waiting import MOST_RADARS, SKEW
-from gtphd_ros.tracker import Tracker
 from gtphd_ros.trajectory import Tracks
 
 _AS_GIVEN = Placement("sensor", np.eye(4), None, None, False)
@@ -43,8 +43,8 @@ class Pipeline:
         """If `live`, old scans are skipped when the filter falls behind."""
         self.health = Health(config)
         self._config, self._live = config, live
-        self._tracker = Tracker(config)
-        self.radars = self.health.radars = self._tracker._radars
+        self._engine = Engine(config)
+        self.radars = self.health.radars = self._engine.radars
         self.radars.say = self.health.tell
         self._vehicle = Vehicle(config, self.health)
         self._backlog = Backlog(self.health)
@@ -164,14 +164,14 @@ class Pipeline:
         self._end_tracks()
 
     def _end_tracks(self) -> None:
-        self._tracker._restart()
+        self._engine.restart()
         self._last = self._drift = None
 
     def reconfigure(self, config: Config) -> None:
         """Take up the parameters that may change while running."""
         self._config = self.health.config = config
         self._vehicle.reconfigure(config)
-        self._tracker._reconfigure(config)
+        self._engine.reconfigure(config)
 
     def _next(self) -> Scan | None:
         """The earliest scan. If it begins a lap, the last one is forgotten before it waits."""
@@ -236,7 +236,7 @@ class Pipeline:
             radar_velocity=radar_velocity,
             mount=place.mount,
             reckoned=place.reckoned,
-            occupancy=partial(_static_map, self._tracker, self._drift),
+            occupancy=partial(_static_map, self._engine, self._drift),
         )
         self.health.tracked(scan.radar, step.seconds, waited + step.seconds)
         self._stepped = self._heard
@@ -247,11 +247,10 @@ class Pipeline:
         returns, drift, pose, velocity = scan.returns, self._drift, place.pose, place.velocity
         if drift:
             pose, velocity = drift.inward(pose, velocity)
-        look = look_of(scan, pose, velocity, place.reckoned)
-        mended = self._tracker._mend(look)
-        self._intake(scan.radar).adopt(returns, look, mended)
-        tracks = self._tracker._track(mended)
-        fitted = self._tracker.radar_velocity
+        raw = raw_scan(scan, pose, velocity, place.reckoned)
+        tracks = self._engine.process(raw)
+        self._intake(scan.radar).adopt(returns, raw, self._engine.scan)
+        fitted = self._engine.rig.velocity
         return drift.outward(tracks, fitted) if drift else (tracks, fitted.copy())
 
     def _follow(self, scan: Scan) -> bool:
@@ -275,5 +274,5 @@ class Pipeline:
         self._end_tracks()
 
 
-def _static_map(tracker: Tracker, drift: Drift | None, corner: Floats, n: int) -> Cells:
-    return tracker._static_map(drift.inward(corner, None)[0] if drift else corner, n)
+def _static_map(engine: Engine, drift: Drift | None, corner: Floats, n: int) -> Cells:
+    return engine.static_map(drift.inward(corner, None)[0] if drift else corner, n)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from gtphd_ros.arrays import Floats
-from gtphd_ros.parameters import Radar
+from gtphd_ros.parameters import DOPPLER_NOISE, Radar
 from gtphd_ros.radar.calibration import wording
 from gtphd_ros.radar.calibration.content import Strength, is_stacked
 from gtphd_ros.radar.calibration.encoding import UNITS, Encoding
@@ -22,7 +22,7 @@ from gtphd_ros.radar.calibration.mount import Ground, beyond_band, turned
 from gtphd_ros.radar.calibration.pace import SPACING, Pace
 from gtphd_ros.radar.calibration.state import PLAIN, Calibration, given
 from gtphd_ros.radar.calibration.verdict import SCANS
-from gtphd_ros.radar.look import Look
+from gtphd_ros.radar.raw_scan import RawScan
 
 _AS_SENT = Encoding()
 _KEPT = 7  # scans, which span about a second
@@ -46,10 +46,10 @@ class Calibrator:
         self._told = {**PLAIN, **self._given}
         self._problems: dict[str, str] = {}
         self._use(self._told)
-        self.inquiry = Inquiry(self.encoding, self._yaw, settings.doppler_noise)
+        self.inquiry = Inquiry(self.encoding, self._yaw, settings.least_doppler_noise)
         self._strength, self._ground = Strength(), Ground()
         self._past: deque[Glance] = deque(maxlen=_KEPT)
-        self.last: Look | None = None  # as it was sent
+        self.last: RawScan | None = None  # as it was sent
         self._due, self._offered, self._stacked = -math.inf, 0, 0
         self._at_stacking, self._at_ground = Pace(60, 8), Pace(10)
         self._news: tuple[bool | None, bool] = None, False  # of the strength, as last concluded
@@ -74,7 +74,7 @@ class Calibrator:
         for pace in (self.inquiry, self._at_stacking, self._at_ground):
             pace.start_over()
 
-    def mend(self, look: Look, own: Floats) -> Look:
+    def mend(self, look: RawScan, own: Floats) -> RawScan:
         """The look as a plain radar would have had it. `own` is the (3,) velocity of late."""
         changes: dict[str, Any] = {}
         if look.t >= self._due and len(look.points) and not (look.reckoned or self._passes()):
@@ -101,7 +101,7 @@ class Calibrator:
         self._offered += 1
         return self._offered % (_KEPT + 2) == 0
 
-    def _decode(self, look: Look, field: Floats, pose: Floats) -> dict[str, Any]:
+    def _decode(self, look: RawScan, field: Floats, pose: Floats) -> dict[str, Any]:
         encoding, scenery = self.encoding, field
         if encoding.over_ground:
             own = look.velocity
@@ -114,7 +114,7 @@ class Calibrator:
             "doppler_noise": self._noise,
         }
 
-    def _learn(self, look: Look, own: Floats) -> dict[str, Any]:
+    def _learn(self, look: RawScan, own: Floats) -> dict[str, Any]:
         """Keep a look, and examine it if that is due. Gives what the tracker must know of that."""
         self._due, past, inquiry = look.t + SPACING, self._past, self.inquiry
         if abs(look.points[0, 0]) + abs(look.points[0, 1]) > 10 * _FARTHEST:
@@ -187,7 +187,7 @@ class Calibrator:
         self._yaw, self._height = values["yaw_offset"], values["mount_height"]
         self._rcs_unit, self._has_unit = values["rcs_unit"], "rcs_unit" in self._given
         noise = values["doppler_noise"]
-        self._noise = 0.0 if noise == self._settings.doppler_noise else noise
+        self._noise = 0.0 if noise == self._settings.least_doppler_noise else noise
 
     def _conclude(self, glance: Glance, own: complex) -> float:
         """Use and tell what was found. Gives the m/s up to which tracks may now be false."""
@@ -219,7 +219,7 @@ class Calibrator:
     def _tell(self, name: str, value: Any) -> None:
         if name == "rcs_unit" and not self._strength.settled:
             return
-        if name == "doppler_noise" and self._told[name] != Radar.doppler_noise:
+        if name == "doppler_noise" and self._told[name] != DOPPLER_NOISE:
             return  # it comes and goes with speed and weather
         self._told[name] = value
         overruled = name in self._given and wording.differs(name, value, self._given[name])
@@ -239,6 +239,6 @@ class Calibrator:
             self._say(message, logging.WARNING)
 
 
-def _has_no_mount(look: Look) -> bool:
+def _has_no_mount(look: RawScan) -> bool:
     """Whether nothing says how high the radar is."""
     return look.velocity is None and not look.pose[2, 3]

@@ -13,12 +13,12 @@ from gtphd_ros.radar.calibration.encoding import Encoding
 from gtphd_ros.radar.calibration.mount import turned
 from gtphd_ros.radar.calibration.radars import Radars
 from gtphd_ros.radar.calibration.state import Calibration
-from gtphd_ros.radar.look import Look
+from gtphd_ros.radar.raw_scan import RawScan
 
 _SECONDS = 1.0  # in which the radar's velocity hardly changes
 _MOST = 3000  # returns, past which a picture shows no more
 
-Moment = list[tuple[Look, Floats]]  # looks as sent, each with the radar's (3,) velocity
+Moment = list[tuple[RawScan, Floats]]  # looks as sent, each with the radar's (3,) velocity
 
 
 class Reading(NamedTuple):
@@ -43,7 +43,7 @@ class Exhibits:
 
     def __init__(self, radars: Radars) -> None:
         self._radars = radars
-        self._recent: dict[str, deque[tuple[Look, Floats]]] = {}
+        self._recent: dict[str, deque[tuple[RawScan, Floats]]] = {}
         self._best: dict[str, tuple[object, float, Moment]] = {}
 
     def add(self, velocity: Floats) -> None:
@@ -82,7 +82,7 @@ class Exhibits:
         return _read(moment, Encoding(), 0.0), _read(moment, calibrator.inquiry.encoding, yaw)
 
 
-def _liveliness(look: Look) -> float:
+def _liveliness(look: RawScan) -> float:
     assert look.doppler is not None
     return float(np.minimum(abs(look.doppler), 1).mean())
 

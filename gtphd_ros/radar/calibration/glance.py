@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gtphd_ros.arrays import Floats, Ints
-from gtphd_ros.radar.look import Look
+from gtphd_ros.radar.raw_scan import RawScan
 
 Places = NDArray[np.complex128]  # x + iy
 
@@ -20,7 +20,7 @@ _PATCH = 2.5  # m; returns in one patch may be one object, and get one vote
 class Glance:
     """n returns, as offsets from the radar along the axes of the tracking frame."""
 
-    def __init__(self, look: Look) -> None:
+    def __init__(self, look: RawScan) -> None:
         self.look, self.t = look, look.t
         self._rows = slice(None, None, len(look.points) // _MOST + 1)
 

@@ -11,9 +11,8 @@ from gtphd_ros.parameters import Config
 from gtphd_ros.radar.calibration.calibrator import Calibrator
 from gtphd_ros.radar.calibration.encoding import Encoding
 from gtphd_ros.radar.calibration.state import Calibration
-from gtphd_ros.radar.look import Look
+from gtphd_ros.radar.raw_scan import MOST_RADARS, RawScan
 
-_MOST = 64  # radars; a driver that names each scan's frame anew must not fill the memory
 _NOT_NAMES = ("true", "false", "yes", "no", "on", "off", "null")  # to YAML
 _PLAIN = Encoding()
 
@@ -27,14 +26,14 @@ class Radars:
         self._config = config
         self._by_source: dict[tuple[str, str], Calibrator | None] = {}
 
-    def mend(self, look: Look, own: Floats, from_driver: bool = True) -> Look:
+    def mend(self, look: RawScan, own: Floats, from_driver: bool = True) -> RawScan:
         """The look as a plain radar would have had it. `own` is the (3,) velocity of late.
 
         `radar.flip_doppler` holds only for a radar whose looks come straight `from_driver`.
         """
         source = look.radar, look.frame
         if source not in self._by_source:
-            if len(self._by_source) >= _MOST:
+            if len(self._by_source) >= MOST_RADARS:
                 source = look.radar, ""
             self._by_source[source] = self._by_source.get(source) or self._add(*source, from_driver)
         calibrator = self._by_source[source]

@@ -6,14 +6,14 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from gtphd_ros.parameters import Radar
+from gtphd_ros.parameters import DOPPLER_NOISE, Radar
 
 PLAIN: dict[str, Any] = {
     "flip_doppler": False,
     "doppler_unit": "m/s",
     "doppler_relative_to": "radar",
     "doppler_limit": 0.0,
-    "doppler_noise": Radar.doppler_noise,
+    "doppler_noise": DOPPLER_NOISE,
     "yaw_offset": 0.0,
     "mount_height": 0.0,
     "rcs_unit": "dBsm",
@@ -57,7 +57,7 @@ class Calibration:
             "own motion already removed" if self.doppler_relative_to == "ground" else "",
             f"wraps at ±{self.doppler_limit:.1f} m/s" if self.doppler_limit else "",
             f"steps of {self.doppler_step:.2g} m/s" if self.doppler_step else "",
-            f"noise {self.doppler_noise:.2g} m/s" * (self.doppler_noise != Radar.doppler_noise),
+            f"noise {self.doppler_noise:.2g} m/s" * (self.doppler_noise != DOPPLER_NOISE),
         ]
         mount = aside(self.yaw_offset) + " of TF" if self.yaw_offset else "as in TF"
         if not self.yaw_checked:
@@ -80,4 +80,6 @@ def given(settings: Radar) -> dict[str, Any]:
     """The values that the user has set. With `calibrate` off, that is all of them."""
     values = {name: getattr(settings, name) for name in PLAIN}
     chosen = {name: value for name, value in values.items() if value != getattr(Radar, name)}
+    if chosen.pop("doppler_noise", -1) >= 0:
+        chosen["doppler_noise"] = settings.least_doppler_noise
     return chosen if settings.calibrate else {**PLAIN, **chosen}

@@ -1,4 +1,4 @@
-"""One look by a radar, in its own frame."""
+"""One scan by a radar, in its own frame."""
 
 from __future__ import annotations
 
@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 
 from gtphd_ros.arrays import Bools, Floats
 
+MOST_RADARS = 64  # a driver that names each scan's frame anew must not fill the memory
+
 
 @dataclass(eq=False)
-class Look:
-    """A scan as `Tracker.update` takes it."""
+class RawScan:
+    """A scan as the engine takes it. A radar is known by its `radar` and `frame` together."""
 
     t: float
     radar: str
@@ -26,8 +28,8 @@ class Look:
     passing: Floats | None = None  # (3,) rough velocity, by how the scenery has just moved
     spurious: float = 0.0  # m/s up to which tracks in view may come of an error just mended
 
-    def take(self, rows: Bools) -> Look:
-        """The look with only some of its returns."""
+    def take(self, rows: Bools) -> RawScan:
+        """The scan with only some of its returns."""
         points, rcs, confidence = self.points[rows], self.rcs[rows], self.confidence[rows]
         doppler = None if self.doppler is None else self.doppler[rows]
         return replace(self, points=points, doppler=doppler, rcs=rcs, confidence=confidence)

@@ -1,6 +1,0 @@
-from gtphd_ros.filter.mixture import Mixture
-from gtphd_ros.filter.partitions import Partitions
-from gtphd_ros.filter.scan import Scan
-
-def observe(mixture: Mixture, scan: Scan, partitions: Partitions, crowding: float) -> None: ...
-def classify(mixture: Mixture, dt: float, crowding: float) -> None: ...

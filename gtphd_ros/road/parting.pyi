@@ -1,3 +1,0 @@
-from gtphd_ros.filter.mixture import Mixture
-
-def part(mixture: Mixture, t: float, crowding: float, max_gap: float) -> None: ...

@@ -1,0 +1,31 @@
+from gtphd_ros.filter.sym2 cimport Vec
+from gtphd_ros.road.user cimport SHAPES, Body, Features
+from gtphd_ros.road.sample cimport Point
+
+
+cdef struct Shape:
+    int kind  # its class
+    double prior
+    Vec size  # m, length and width
+    double faces  # share of its returns that come from the faces turned to the radar
+    double blur  # m², that they scatter beyond the radar's noise
+
+cdef struct Aspect:
+    # How a body is seen, along and across its heading.
+    Vec eye  # the radar, from its centre
+    Vec noise  # m²
+    double heading_variance
+
+
+cdef class Catalogue:
+    cdef Shape shapes[SHAPES]
+
+    cdef void fit(self, const Point* points, int n, const Aspect* aspect, double* fits) nogil
+    cdef double infer(
+        self, const double* fits, double temper, const double* classes, double returns,
+        const Aspect* aspect, Body* body,
+    ) nogil
+
+
+cdef Vec face_shares(Vec size, Vec eye) nogil
+cdef Vec to_returns(const Body* body, Vec eye) nogil
