@@ -46,7 +46,7 @@ foreach(source ${sources})
     COMMAND "${Python3_EXECUTABLE}" tools/translate.py ${source} "${translated}"
     WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" VERBATIM)
   Python3_add_library(${target} MODULE WITH_SOABI "${translated}")
-  target_compile_options(${target} PRIVATE -O2 -fno-math-errno -w)
+  target_compile_options(${target} PRIVATE -O2 -ftree-vectorize -fno-math-errno -w)
   set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name}
     LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/core/${folder}")
   install(TARGETS ${target} LIBRARY DESTINATION ${python_dir}/${folder})

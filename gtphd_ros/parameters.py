@@ -246,14 +246,14 @@ class Output:
     """Which tracks are reported, and how."""
 
     min_existence: float = _define(
-        0.5, "", "Existence from which a track is reported, with continuity.", 0.01, 1, live=True
+        0.6, "", "Existence from which a track is reported, with continuity.", 0.01, 1, live=True
     )
     min_age: float = _define(0.0, "s", "Age from which it is reported.", 0, 60, live=True)
     min_evidence: float = _define(
         0.09, "s", "Recent sightings it needs; likely echoes count for little.", 0, 10, live=True
     )
     min_speed: float = _define(
-        0.5, "m/s", "Speed that it must once have reached. It may stop later.", 0, 100, live=True
+        0.0, "m/s", "Speed that it must once have reached. It may stop later.", 0, 100, live=True
     )
     max_coast: float = _define(
         0.4, "s", "How long it is still reported with no detection.", 0, 1e4, live=True

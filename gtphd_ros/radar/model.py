@@ -44,7 +44,7 @@ class RealRadar:
         """Give the returns their noise and clutter, and tell the mixture what is in view."""
         self._view.look(scan, mixture)
         settings, learnt = self.settings, self._resolution
-        scan.crowding, scan.rcs_bias = learnt.crowding, learnt.rcs_bias
+        scan.rcs_bias = learnt.rcs_bias
         azimuth_noise = settings.azimuth_noise
         if azimuth_noise < 0:
             azimuth_noise = learnt.azimuth_noise if settings.calibrate else AZIMUTH_NOISE

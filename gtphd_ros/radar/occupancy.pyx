@@ -68,7 +68,7 @@ cdef class Occupancy:
             for i in range(scan.returns.size()):
                 z = &scan.returns[i]
                 if NEAREST < norm(scan.detections[i].offset) < FARTHEST:
-                    moves = scan.detections[i].explained > 0.5 or (scan.has_doppler and z.moving)
+                    moves = scan.detections[i].explained or (scan.has_doppler and z.moving)
                     count(self, z.position, moves, 1.0 if scan.has_doppler else BLIND)
             for i in range(<Index>ceil(RAYS * min(scan.interval, 1.0))):
                 self.angle = fmod(self.angle + GOLDEN, 2 * M_PI)

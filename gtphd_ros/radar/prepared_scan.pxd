@@ -17,15 +17,14 @@ cdef struct Detection:
     double speed  # range rate with the radar's own motion removed, in the fold nearest to rest
     double rcs  # dBsm; 0 if not measured, which counts neither for nor against
     double confidence  # up to 1, by the radar's own judgement
-    double false_alarms  # s/m³ that are expected there, at its range rate
-    double explained  # probability that a road user made it, once the filter has had the scan
+    bint explained  # by a road user, once the filter has had the scan
 
 
 cdef class PreparedScan(Scan):
     cdef vector[Detection] detections  # one for each of `returns`
     cdef readonly double doppler_noise  # m/s as learnt, or 0
     cdef public double rcs_bias  # dB by which this radar reads high
-    cdef public double crowding  # returns that it gives where a sparse radar gives one
+    cdef public double least_clutter  # of a moving return, in the unit of its clutter density
     cdef public bint is_ideal  # of the paper's sensor
     cdef readonly Vec velocity  # of the radar
     cdef readonly Vec forward, leftward  # its x and y axes

@@ -5,7 +5,7 @@ from gtphd_ros.radar.raw_scan import RawScan
 class PreparedScan(Scan):
     doppler_noise: float
     rcs_bias: float
-    crowding: float
+    least_clutter: float
     is_ideal: bool
     velocity: dict[str, float]
     forward: dict[str, float]

@@ -15,7 +15,6 @@ cdef class PreparedScan(Scan):
     def __init__(self, raw, double interval, shift, velocity):
         cdef Index i, n = len(raw.points)
         self.t, self.interval, self.doppler_noise = raw.t, interval, raw.doppler_noise
-        self.crowding = 1
         self.has_doppler = raw.doppler is not None
         self.period = raw.doppler_period if self.has_doppler else 0
         points, pose = doubles(raw.points, 3 * n), doubles(raw.pose, 16)

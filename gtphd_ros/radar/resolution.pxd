@@ -6,11 +6,8 @@ from gtphd_ros.radar.prepared_scan cimport PreparedScan
 
 cdef class Resolution:
     cdef readonly double azimuth_noise  # rad, 1 sigma
-    cdef readonly double crowding  # moving returns that come together, where a sparse radar has one
     cdef readonly double rcs_bias  # dB by which it reads high
-    cdef vector[double] returns, pairs  # in each ring of range, as sums that forget
     cdef vector[Vec] scenery  # static returns of the last scan
     cdef long scans, matches
 
-    cdef double crowding_at(self, double distance) nogil
     cdef void learn(self, PreparedScan scan) nogil

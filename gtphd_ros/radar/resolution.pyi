@@ -1,5 +1,4 @@
 class Resolution:
     azimuth_noise: float
-    crowding: float
     rcs_bias: float
     def __init__(self, azimuth_noise: float) -> None: ...

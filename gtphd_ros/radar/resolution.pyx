@@ -1,13 +1,12 @@
 # cython: auto_pickle=True
-"""How finely a radar sees, learnt as it runs: its bearing noise, and its returns per target."""
+"""What a radar's scenery shows of it: its bearing noise, and how high its RCS reads."""
 
-from libc.math cimport exp, fabs, floor
+from libc.math cimport fabs
 
 from gtphd_ros.filter.sym2 cimport clamp, dot, left, minus
-from gtphd_ros.filter.vectors cimport Index, Keyed, median, rank
+from gtphd_ros.filter.vectors cimport Index, median
 
 cdef enum:
-    RINGS = 8  # of range, each twice as wide as the last: up to 4 m, up to 8 m, and so on
     SETTLING = 16  # scans that are all compared with the last, after which one in so many is
     SAMPLE = 24  # returns that are then matched
 
@@ -17,20 +16,13 @@ cdef double SAME_RANGE = 0.3  # m within which a static return may be the same r
 cdef double FINEST = 0.005, COARSEST = 0.05  # rad. A still scene repeats, and hides, its errors.
 cdef double GLINT = 1.25  # a body's bearing wanders more than a post's
 cdef double OWN = 0.5  # share of its mean strength that is the radar's, and not the street's
-cdef double SPARSE = 5  # returns, each alone, that are assumed of every ring
 
 
 cdef class Resolution:
-    """Starts from `azimuth_noise`, and from one return for each small target."""
+    """Starts from `azimuth_noise`."""
 
     def __init__(self, double azimuth_noise):
-        self.azimuth_noise, self.crowding = azimuth_noise, 1
-        self.returns.resize(RINGS)
-        self.pairs.resize(RINGS)
-
-    cdef double crowding_at(self, double distance) nogil:
-        k = ring(distance)
-        return 1 + self.pairs[k] / (self.returns[k] + SPARSE)
+        self.azimuth_noise = azimuth_noise
 
     cdef void learn(self, PreparedScan scan) nogil:
         cdef Index i
@@ -40,8 +32,6 @@ cdef class Resolution:
             total += OWN * clamp(scan.detections[i].rcs, -60, 60) - self.rcs_bias
         gain = max(1.0 / self.scans, min(scan.interval / MEMORY, 1.0))
         self.rcs_bias += gain * total / (scan.detections.size() + 1)
-        if scan.has_doppler:
-            count_crowds(self, scan)
         if self.scans < SETTLING or self.scans % SETTLING == 0:
             match_scenery(self, scan)
         self.scenery.clear()
@@ -49,39 +39,6 @@ cdef class Resolution:
             for i in range(scan.returns.size()):
                 if not scan.returns[i].moving:
                     self.scenery.push_back(scan.returns[i].position)
-
-
-cdef inline int ring(double distance) nogil:
-    cdef int k = 0
-    while k < RINGS - 1 and distance > 4 << k:
-        k += 1
-    return k
-
-
-cdef void count_crowds(Resolution self, PreparedScan scan) nogil:
-    """How many others share a moving return's square metre, which is about one person's."""
-    cdef vector[Keyed] order
-    cdef Index i, end, begin = 0
-    cdef double returns = SPARSE, pairs = 0
-    for i in range(scan.returns.size()):
-        if scan.returns[i].moving:
-            offset = scan.detections[i].offset
-            order.push_back(Keyed(floor(offset.x) + 1e4 * floor(offset.y), i))
-    rank(order)
-    kept = exp(-scan.interval / MEMORY)
-    for i in range(RINGS):
-        self.returns[i] *= kept
-        self.pairs[i] *= kept
-    for end in range(1, order.size() + 1):
-        if end == <Index>order.size() or order[end].first != order[begin].first:
-            k = ring(scan.detections[order[begin].second].at.distance)
-            self.returns[k] += end - begin
-            self.pairs[k] += (end - begin) * (end - begin - 1)
-            begin = end
-    for i in range(RINGS):
-        returns += self.returns[i]
-        pairs += self.pairs[i]
-    self.crowding = 1 + pairs / returns
 
 
 cdef void match_scenery(Resolution self, PreparedScan scan) nogil:

@@ -37,7 +37,7 @@ def real(
     """The clutter is the static world, and false alarms."""
     cdef double open_ground = settings.clutter_density, moving = settings.moving_clutter
     add_noise(scan, settings, azimuth_noise)
-    scan.blurs_extent = True
+    scan.blurs_extent, scan.least_clutter = True, moving * (1.0 if scan.has_doppler else DOPPLER_SPAN)
     with nogil:
         ground.advance(scan.t)
         if scan.has_doppler:
@@ -81,7 +81,7 @@ cdef void by_place(PreparedScan scan, StaticMap ground, FalseAlarms alarms, doub
     for i in rows:
         z, one = &scan.returns[i], &scan.detections[i]
         clutter = MAP_GAIN * ground.density(z.position) + DOPPLER_SPAN * moving + false_alarms[i]
-        z.log_clutter, one.false_alarms = log(clutter / one.confidence), clutter / DOPPLER_SPAN
+        z.log_clutter = log(clutter / one.confidence)
 
 
 cdef void by_doppler(
@@ -108,7 +108,6 @@ cdef void by_doppler(
     false_alarms = alarms.density(scan, rows)
     for k in range(rows.size()):
         one = &scan.detections[rows[k]]
-        one.false_alarms = false_alarms[k]
         clutter[rows[k]] = (clutter[rows[k]] + false_alarms[k]) / one.confidence
     for i in range(clutter.size()):
         scan.returns[i].log_clutter = log(clutter[i])

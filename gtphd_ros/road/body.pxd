@@ -5,4 +5,4 @@ from gtphd_ros.road.user cimport Features, RoadUser
 
 
 cdef Aspect aspect_of(const RoadUser* user, const Component* c, Vec origin) nogil
-cdef void class_likelihoods(const RoadUser* user, const Component* c, double crowding, double* likelihoods) nogil
+cdef void class_likelihoods(const RoadUser* user, const Component* c, double* likelihoods) nogil

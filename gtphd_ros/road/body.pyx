@@ -23,20 +23,20 @@ from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 cdef double CORRELATION = 0.15  # s after which a scan shows other parts of a body
 cdef double MEMORY = 4  # s of detections; long enough to see a body from more than one side
-cdef double SPARSE = 10  # returns in a scan at which they tell half of what independent ones would
+cdef double SPARSE = 20  # returns in a scan at which they tell half of what independent ones would
 cdef double SETTLED = 0.3  # s of detections at which a mean is half believed
 cdef double SLOWING = 60  # s in which a top speed is forgotten: a car is a car at the lights
-cdef double PULL = 100  # returns a second that the expected spread counts for in the filter's extent
+cdef double PULL_PED = 300
+cdef double PULL = 300  # returns a second that the expected spread counts for in the filter's extent
 cdef double FITTED = 0.1  # weight from which a track's returns are worth fitting shapes to
-cdef double W_COUNT = 1
 cdef double W_RCS = 1
 cdef double W_DOPPLER = 1
 cdef double W_RIGID = 1
 cdef double S_PED = 1.3
 cdef double S_PED_S = 0.35
-cdef double S_TWO = 4.5
-cdef double S_TWO_S = 0.6
-cdef double RCS_TWO = -4
+cdef double S_TWO = 5
+cdef double S_TWO_S = 0.7
+cdef double RCS_TWO = -3
 cdef double RCS_CAR = 3
 cdef double RCS_S = 4
 cdef double RIGID = 0.15
@@ -45,6 +45,7 @@ cdef double LIMB = 0.35
 cdef double REFIT = 0.3
 cdef double RECENT = 1.5
 cdef double SMEARED = 0.03
+cdef double SATURATED = 60
 cdef double HEAD_MAX = 0.5
 cdef enum:
     MOST = 8  # returns of one scan that are looked at
@@ -55,14 +56,13 @@ cdef struct Normal:
 
 cdef struct Class:
     Normal speed  # ln of m/s, the highest in a while
-    Normal returns  # ln of those in a scan
     Normal rcs  # dBsm
 
 cdef Class[4] CATALOGUE = [
-    Class(Normal(log(S_PED), S_PED_S), Normal(log(1.3), 0.8), Normal(-5, RCS_S)),
-    Class(Normal(log(S_TWO), S_TWO_S), Normal(log(1.4), 0.8), Normal(RCS_TWO, RCS_S)),
-    Class(Normal(log(9), 1.0), Normal(log(2.5), 0.8), Normal(RCS_CAR, RCS_S)),
-    Class(Normal(log(8), 1.0), Normal(log(5), 0.8), Normal(RCS_CAR + 1, RCS_S)),
+    Class(Normal(log(S_PED), S_PED_S), Normal(-5, RCS_S)),
+    Class(Normal(log(S_TWO), S_TWO_S), Normal(RCS_TWO, RCS_S)),
+    Class(Normal(log(9), 1.0), Normal(RCS_CAR, RCS_S)),
+    Class(Normal(log(8), 1.0), Normal(RCS_CAR + 1, RCS_S)),
 ]
 
 
@@ -148,8 +148,11 @@ def infer(RoadUsers users, Catalogue catalogue, PreparedScan scan, double dt, bi
                 for j in range(<Index>SHAPES):
                     user.fit[j] = user.fit[j] * exp(-fresh * CORRELATION / returns / MEMORY) + fit[j] * fresh / total
             user.fitted_at = scan.t
-            class_likelihoods(user, c, scan.crowding, classes)
-            catalogue.infer(user.fit, returns / (returns + SPARSE), classes, returns, &aspect, &user.body)
+            class_likelihoods(user, c, classes)
+            catalogue.infer(user.fit, returns / (returns + SPARSE) / (1 + returns * min(user.sighted, MEMORY) / CORRELATION * returns / (returns + SPARSE) / SATURATED), classes, returns, &aspect, &user.body)
+            user.plausible = 0
+            for j in range(<Index>CLASSES):
+                user.plausible += catalogue.shares[j] * classes[j]
             place(user, c, scan.origin, True)
         for j in range(users.of.size()):
             c, user = &users.mixture.components[j], users.of[j]
@@ -161,22 +164,22 @@ def infer(RoadUsers users, Catalogue catalogue, PreparedScan scan, double dt, bi
                 dof = c.v - <double>DOF_OFFSET
                 askew = min(user.heading_variance, HEAD_MAX) * spread.x
                 expected = rotated(Sym(spread.x, 0, spread.y + askew), user.heading)
-                c.V = scale(blend(extent(c), expected, -expm1(-PULL * dt / dof)), dof)
+                c.V = scale(blend(extent(c), expected, -expm1(-(PULL + (PULL_PED - PULL) * user.body.classes[0]) * dt / dof)), dof)
 
 
-cdef void class_likelihoods(const RoadUser* user, const Component* c, double crowding, double* likelihoods) nogil:
+cdef void class_likelihoods(const RoadUser* user, const Component* c, double* likelihoods) nogil:
     """Of its features, taken as independent and heavy-tailed."""
     cdef int k
     features, belief = &user.features, user.sighted / (user.sighted + SETTLED)
     # Each class may take the speed that suits it best, among those that the track may have had.
     perhaps = norm(c.velocity) + 2 * sqrt(trace(velocity_covariance(c)))
     slowest = log(max(features.top_speed, 1.0))
-    fastest, returns = max(slowest, log(perhaps)), log(max(features.returns / crowding, 1.0))
+    fastest = max(slowest, log(perhaps))
     spread = 0.5 * log(max(features.doppler_variance, squared(RIGID)))
     many = max(features.returns - 2, 1.0)
     for k in range(<int>CLASSES):
         kind = &CATALOGUE[k]
-        fit = pow(student(returns, kind.returns), W_COUNT)
+        fit = 1.0
         fit *= pow(student(features.rcs, kind.rcs), W_RCS) if features.rcs else 1.0
         usual = LIMB if k == PEDESTRIAN else RIGID + RIGID_BY * features.top_speed
         # Limbs swing, and a body rolls. Many returns show which it is.

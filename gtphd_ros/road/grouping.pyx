@@ -11,7 +11,7 @@ from gtphd_ros.filter.mixture cimport (
     DOF_OFFSET, X, Y, Component, centre, extent, position_covariance, returns_per_scan, velocity_covariance,
 )
 from gtphd_ros.filter.sym2 cimport (
-    Sym, Vec, add, blend, det, dot, inverse, isotropic, local, minus, norm, outer, plus, quadratic, rotated,
+    Sym, Vec, add, blend, det, dot, inverse, isotropic, left, local, minus, norm, outer, plus, quadratic, rotated,
     scale, squared, times, trace, turned,
 )
 from gtphd_ros.filter.vectors cimport Index, Keyed, first_from, rank
@@ -19,7 +19,7 @@ from gtphd_ros.radar.prepared_scan cimport PreparedScan
 from gtphd_ros.road.body cimport aspect_of, class_likelihoods
 from gtphd_ros.road.shapes cimport Aspect, Catalogue, to_returns
 from gtphd_ros.road.user cimport CLASSES, SHAPES, Body, RoadUser, existence
-from gtphd_ros.road.sample cimport Point, complete_since, gather, keep
+from gtphd_ros.road.sample cimport KEPT, Point, complete_since, gather, keep
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 cdef double RECENT = 1.5  # s for which a return tells of a body's outline
@@ -45,8 +45,14 @@ cdef double LATELY = 0.3  # s, a few scans
 cdef double POINT = 0.1  # m², the extent that a point counts for: a person's
 cdef double UNSURE = 0.2  # share of the scatter between the pieces by which their mean is in doubt
 cdef double VAGUE = 10  # degrees of freedom of a new extent, so that the returns soon correct it
-cdef double LUMPY = 0
-cdef double GAP_SCALE = 0.6
+cdef double CHILD = 0.2
+cdef double D_WAIT = 0.1
+cdef double FAR_GAP = 7
+cdef double PLENTY = 30
+cdef double LUMPY = -1
+cdef double W_CLASS = 1
+cdef double COMPANY_PED = 2
+cdef double GAP_SCALE = 0.9
 cdef double GAP_SHARE = 0.4
 cdef double SIDE_SLOPE = 5
 cdef double SIDE_AT = 2.3
@@ -57,7 +63,7 @@ cdef struct Part:
     # Some returns, taken for those of one body. Vectors are along and across a heading.
     double weight
     Vec mean
-    double rear, front
+    double rear, front, log_class
     double fit[SHAPES]
     double log_evidence
     Body body
@@ -93,7 +99,6 @@ cdef class Grouping:
         with nogil:
             for k in range(users.all.size()):
                 old = users.all[k]
-                old.piece = 0
                 if old.weight > (FADED if old.id else 0.5):
                     by_x.push_back(Keyed(heaviest(users, old).position.x, k))
             rank(by_x)
@@ -103,6 +108,8 @@ cdef class Grouping:
                     a, b = by_x[i].second, by_x[j].second
                     if precedes(users.all[b], users.all[a]):
                         a, b = b, a
+                    if users.all[b].merge_due > scan.t:
+                        continue
                     odds = self.log_odds_of_two(users, users.all[a], users.all[b], scan, reach)
                     if odds < least[b].first:
                         least[b] = Keyed(odds, a)
@@ -110,8 +117,12 @@ cdef class Grouping:
             for i in range(by_x.size()):
                 b = by_x[i].second
                 young, a = users.all[b], least[b].second
-                young.compared = min(young.compared + dt, D_MEMORY)
-                young.distinct += dt / young.compared * (max(least[b].first, -3 * D_MOST) - young.distinct)
+                if young.merge_due > scan.t:
+                    continue
+                since = max(dt, min(D_WAIT * young.distinct, 1.0))
+                young.compared = min(young.compared + since, D_MEMORY)
+                young.distinct += min(since / young.compared, 1.0) * (max(least[b].first, -3 * D_MOST) - young.distinct)
+                young.merge_due = scan.t + min(D_WAIT * young.distinct, 1.0, young.compared / 2)
                 young.piece = exp(-young.distinct) if not young.id else 0.0
                 if a >= 0 and max(young.distinct, least[b].first) < MERGE_AT and not (busy[a] or busy[b]):
                     old = users.all[a]
@@ -131,12 +142,13 @@ cdef class Grouping:
         with nogil:
             for k in range(users.all.size()):
                 user = users.all[k]
-                if user.weight < 0.5 or scan.t - user.tested_at < RETEST:
+                if user.weight < 0.5 or scan.t < user.split_due:
                     continue
-                user.tested_at, c = scan.t, heaviest(users, user)
+                user.split_due, c = scan.t + RETEST, heaviest(users, user)
                 points.clear()
                 gather(&user.sample, scan.t - RECENT, c.position, user.heading, points)
                 context = context_of(user, c, scan)
+                saturate(points)
                 for axis in range(2):
                     cut = best_cut(points, axis, self.separation)
                     if not cut:
@@ -163,6 +175,7 @@ cdef class Grouping:
         apart, slip = minus(second.position, first.position), minus(second.velocity, first.velocity)
         if dot(apart, apart) > squared(reach):
             return INFINITY
+        slip = minus(slip, times(left(apart), (first.turn_rate + second.turn_rate) / 2))
         speed = norm(plus(first.velocity, second.velocity)) / 2
         one = add(velocity_covariance(first), velocity_covariance(second))
         one = add(one, isotropic(squared(V_SLACK) + squared(V_NOISE * speed)))
@@ -185,10 +198,14 @@ cdef class Grouping:
         if fabs(offset.y) > ABREAST:
             return INFINITY
         odds += self.log_prior(offset, plus(old.body.size, young.body.size), speed)
+        if fabs(offset.x) > (old.body.size.x + young.body.size.x) / 2 + FAR_GAP:
+            return INFINITY
         since = max(scan.t - RECENT, complete_since(&old.sample), complete_since(&young.sample), min(first.born, scan.t), second.born)
         gather(&old.sample, since, first.position, surer.heading, points)
         cut = points.size()
         gather(&young.sample, since, first.position, surer.heading, points)
+        cut = even_out(points, cut)
+        saturate(points)
         if not 0 < cut < points.size():
             return odds
         context = context_of(old, first, scan)
@@ -215,6 +232,7 @@ cdef class Grouping:
         cdef Part part
         cdef Index i
         cdef vector[double] xs
+        cdef double total
         part.weight, part.mean = 0, Vec(0, 0)
         for i in range(n):
             part.weight += points[i].weight
@@ -226,6 +244,11 @@ cdef class Grouping:
         part.log_evidence = self.catalogue.infer(
             part.fit, 1, context.classes, context.returns, &context.aspect, &part.body
         )
+        total = part.log_class = 0
+        for i in range(<Index>CLASSES):
+            total += self.catalogue.shares[i] * context.classes[i]
+            part.log_class += part.body.classes[i] * self.catalogue.shares[i] * context.classes[i]
+        part.log_class = log(part.log_class / total + 1e-300)
         return part
 
     cdef void combine(self, RoadUsers users, RoadUser* user, RoadUser* theirs, PreparedScan scan) nogil:
@@ -246,6 +269,8 @@ cdef class Grouping:
             since = max(t - RECENT, complete_since(&user.sample), complete_since(&theirs.sample), young.born)
             gather(&user.sample, since, middle, user.heading, points)
             gather(&theirs.sample, since, middle, user.heading, points)
+            even_out(points, 0)
+            full = saturate(points)
             if points.size():
                 context = context_of(user, old, scan)
                 whole = self.assess(&points[0], points.size(), &context)
@@ -258,7 +283,7 @@ cdef class Grouping:
             rank(order)
             for keyed in order:
                 point = points[keyed.second]
-                keep(&user.sample, plus(middle, turned(point.place, user.heading)), point.weight, point.t)
+                keep(&user.sample, plus(middle, turned(point.place, user.heading)), point.weight / full, point.t)
         X = add(blend(bulk(old), bulk(young), share), scale(outer(offset), spread))
         users.mixture.shift(user.row, times(offset, share))
         user.start = plus(user.start, times(offset, share))
@@ -284,7 +309,7 @@ cdef inline bint precedes(const RoadUser* a, const RoadUser* b) nogil:
 cdef inline Context context_of(const RoadUser* user, const Component* c, PreparedScan scan) nogil:
     cdef Context context
     context.aspect, context.returns = aspect_of(user, c, scan.origin), max(user.features.returns, 1.0)
-    class_likelihoods(user, c, scan.crowding, context.classes)
+    class_likelihoods(user, c, context.classes)
     return context
 
 
@@ -293,13 +318,43 @@ cdef inline double log_ratio(const Part* a, const Part* b, const Part* whole) no
     labels = a.weight * log(a.weight / whole.weight) + b.weight * log(b.weight / whole.weight)
     smooth = a.log_evidence + b.log_evidence + labels - whole.log_evidence
     gap, spread = max(b.rear - a.front, a.rear - b.front, 0.0), whole.body.spread
-    lumpy = LUMPY + gap / min(GAP_SCALE, GAP_SHARE * sqrt(spread.x))
+    lumpy = LUMPY + W_CLASS * (a.log_class + b.log_class - whole.log_class) + COMPANY_PED * a.body.classes[0] * b.body.classes[0] + gap / min(GAP_SCALE, GAP_SHARE * sqrt(spread.x))
     lumpy += SIDE_SLOPE * max(fabs(a.mean.y - b.mean.y) / sqrt(spread.y) - SIDE_AT, 0.0)
     return min(smooth, lumpy)
 
 
 cdef inline Vec centre_of(const Part* part, const Context* context) nogil:
     return minus(part.mean, to_returns(&part.body, context.aspect.eye))
+
+
+cdef double saturate(vector[Point]& points) nogil:
+    cdef Index i
+    cdef double total = 0
+    for i in range(points.size()):
+        total += points[i].weight
+    for i in range(points.size()):
+        points[i].weight /= 1 + total / PLENTY
+    return 1 / (1 + total / PLENTY)
+
+
+cdef Index even_out(vector[Point]& points, Index cut) nogil:
+    """Thin points to one weight. Gives how many of the first `cut` remain."""
+    cdef Index i, kept = 0, before = 0
+    cdef double most = 0, owed = 0
+    for i in range(points.size()):
+        most += squared(points[i].weight)
+        owed += points[i].weight
+    most = max(most / owed, owed / <double>KEPT)
+    owed = most / 2
+    for i in range(points.size()):
+        owed += points[i].weight
+        if owed >= most:
+            owed = min(owed - most, most)
+            points[kept] = points[i]
+            points[kept].weight = most
+            kept, before = kept + 1, before + (i < cut)
+    points.resize(kept)
+    return before
 
 
 cdef Index best_cut(vector[Point]& points, int axis, double separation) nogil:
@@ -334,6 +389,8 @@ cdef void divide(RoadUsers users, RoadUser* user, Part* parts, double t) nogil:
     other[0] = user[0]
     other.track, other.row, other.id = c.track, mixture_size, 0
     users.of.push_back(other)
+    other.seen_moving = min(user.seen_moving, CHILD)
+    other.sighted, other.exposed = min(user.sighted, CHILD), min(user.exposed, CHILD)
     larger = 1 if parts[1].weight > parts[0].weight else 0
     become(users, user, &parts[larger], parts[0].weight + parts[1].weight)
     become(users, other, &parts[1 - larger], parts[0].weight + parts[1].weight)

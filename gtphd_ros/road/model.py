@@ -9,7 +9,7 @@ from gtphd_ros.filter.recursion import Recursion
 from gtphd_ros.parameters import Config, Output
 from gtphd_ros.radar.prepared_scan import PreparedScan
 from gtphd_ros.radar.static_map import StaticMap
-from gtphd_ros.road import body, detection, ghosts, motion, ownership, report
+from gtphd_ros.road import body, ghosts, motion, multipath, ownership, report, visibility
 from gtphd_ros.road.births import Births
 from gtphd_ros.road.grouping import Grouping
 from gtphd_ros.road.shapes import Catalogue
@@ -51,7 +51,7 @@ class Road:
         users.follow(self._filter.mixture)
         if self._catalogue and "slide" not in OFF:
             body.slide(users, scan)
-        detection.expect(users, scan, self._dt)
+        visibility.expect(users, scan, self._dt)
         if self._revises():
             self.births.follow_road(self.config, scan)
         return ownership.select(users, scan)
@@ -62,9 +62,7 @@ class Road:
         users.follow(self._filter.mixture)
         motion.steer(users, self._dt)
         if revises and not scan.is_ideal:
-            detection.cast_shadows(users, scan)
-            if "mirror" not in OFF:
-                ghosts.find_images(users, scan, self._ground)
+            multipath.trace(users, scan, self._ground)
         ghosts.observe(users, scan, partitions, self._ground)
         if catalogue:
             body.observe(users, catalogue, scan, partitions)
@@ -76,8 +74,8 @@ class Road:
                 grouping.split(users, scan)
         if catalogue:
             body.infer(users, catalogue, scan, self._dt, revises)
-        odds = 0.0 if scan.is_ideal else (config.output.min_evidence / Output.min_evidence) ** 2
-        ghosts.judge(users, scan.t, odds)
+        odds = 0.0 if scan.is_ideal else (config.output.min_evidence / Output.min_evidence)
+        ghosts.judge(users, scan, odds)
 
     def report(self) -> Tracks:
         """The road users that are likely enough."""

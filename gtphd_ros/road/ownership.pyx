@@ -66,7 +66,7 @@ def select(RoadUsers users, PreparedScan scan):
             if covered[i]:
                 covering[j] += 1
                 z.birth_weight, selection.shift[i] = EXCLUDE, times(minus(c.position, z.position), DRAWN)
-                scan.detections[i].explained = existence(user)
+                scan.detections[i].explained = existence(user) > 0.5
         selection.next.assign(n, -1)
         for i in range(n):
             j = claims[i].component

@@ -61,7 +61,7 @@ def report(RoadUsers users, Estimate estimate, output, bint continuity, ids):
         existence = user.real * (min(target.existence, 1.0) if continuity else 1.0)
         if not user.id and existence > sure and c.seen - c.born >= age - 1e-6 and moves(c, speed):
             user.id = next(ids)
-        if user.id and existence > min(sure, 0.5) and user.coast <= coast + 1e-6:
+        if user.id and existence > min(sure, 0.5) and user.coasted <= coast + 1e-6:
             order.push_back(Keyed(user.id, k))
     rank(order)
     for keyed in order:

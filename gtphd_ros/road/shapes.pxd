@@ -19,6 +19,7 @@ cdef struct Aspect:
 
 cdef class Catalogue:
     cdef Shape shapes[SHAPES]
+    cdef double shares[4]
 
     cdef void fit(self, const Point* points, int n, const Aspect* aspect, double* fits) nogil
     cdef double infer(

@@ -8,9 +8,12 @@ from libc.math cimport INFINITY, copysign, exp, fabs, log, sqrt
 
 from libcpp.algorithm cimport sort
 
-from gtphd_ros.filter.sym2 cimport minus, plus, squared, times
+from gtphd_ros.filter.sym2 cimport minus, norm, plus, squared, times
 from gtphd_ros.road.sample cimport KEPT
 from gtphd_ros.road.user cimport CAR, CLASSES, LARGE, PEDESTRIAN, TWO_WHEELER
+
+cdef extern from "<math.h>" nogil:
+    float sqrtf(float)
 
 cdef double P_SMEAR = 0.1
 cdef double SMEAR = 0.9
@@ -27,6 +30,7 @@ cdef double P_SHARP = 0.15
 cdef double SPOT = 0.5
 cdef double SPOT_FALL = 1
 cdef double SMEAR_N = 8
+cdef double SPOT_RANGE = 40
 cdef double CORE = 1.2
 cdef double CORNER = 1.2  # times what a side as wide returns: lamps are corner reflectors
 cdef double STRAY = 1e-3  # 1/m², density of a track's returns that are not from its body
@@ -35,7 +39,7 @@ SMALL = [  # class, share of it, length, width and blur in m
     (PEDESTRIAN, 0.8 * (1 - P_SMEAR), 0.5, 0.5, PED_BLUR),
     (PEDESTRIAN, 0.2 * (1 - P_SMEAR), 1.0, 0.7, 3 * PED_BLUR),
     (PEDESTRIAN, P_SMEAR, 0.7, 0.7, SMEAR),
-    (TWO_WHEELER, 1.0, 1.9, 0.7, SHARP_BLUR),
+    (TWO_WHEELER, 0.8, 1.8, 0.6, SHARP_BLUR),
 ]
 VEHICLES = [  # class, share of it, length and width in m
     (CAR, P_CITY, 2.8, 1.6),
@@ -61,6 +65,7 @@ cdef class Catalogue:
             dict(kind=kind, prior=share * SHARES[kind], size=Vec(length, width), faces=0, blur=blur**2)
             for kind, share, length, width, blur in SMALL
         ]
+        shapes.append(dict(kind=TWO_WHEELER, prior=0.2 * P_TWO, size=Vec(2.2, 0.8), faces=SHARP, blur=SHARP_BLUR**2))
         for kind, share, length, width in VEHICLES:
             if kind == CAR:
                 length, width = length * vehicle.length / 4.6, width * vehicle.width / 1.9
@@ -69,12 +74,14 @@ cdef class Catalogue:
                     kind=kind, prior=part * share * SHARES[kind], faces=faces, blur=blur**2,
                     size=Vec(min(length, vehicle.max_length), width),
                 ))
-        self.shapes = shapes
+        self.shapes, self.shares = shapes, SHARES
 
     cdef void fit(self, const Point* points, int n, const Aspect* aspect, double* fits) nogil:
         """Each shape's ln likelihood of n points, where it fits them best."""
-        cdef double xs[2 * KEPT]  # towards the radar
-        cdef double ys[2 * KEPT]
+        cdef float xs[2 * KEPT]  # towards the radar
+        cdef float ys[2 * KEPT]
+        cdef float density[2 * KEPT]
+        cdef float cx, cy, hx, hy, sx, sy, e, s, inner, stray = STRAY
         cdef double sorted_x[2 * KEPT]
         cdef double sorted_y[2 * KEPT]
         cdef int h, i
@@ -95,11 +102,14 @@ cdef class Catalogue:
                 CORE / sqrt(aspect.noise.x + shape.blur), CORE / sqrt(aspect.noise.y + shape.blur + askew)
             )
             centre = Vec(middle(sorted_x, n, mean.x, end, half.x), middle(sorted_y, n, mean.y, side, half.y))
+            cx, cy, hx, hy, sx, sy, e, s, inner = centre.x, centre.y, half.x, half.y, sharp.x, sharp.y, end, side, 1 - end - side
+            for i in range(n):
+                x = profile(xs[i] - cx, hx, sx)
+                y = profile(ys[i] - cy, hy, sy)
+                density[i] = stray + (e * x.face + inner * x.even) * y.even + s * x.even * y.face
             product = 1
             for i in range(n):
-                x = profile(xs[i] - centre.x, half.x, sharp.x)
-                y = profile(ys[i] - centre.y, half.y, sharp.y)
-                product *= STRAY + (end * x.face + (1 - end - side) * x.even) * y.even + side * x.even * y.face
+                product *= density[i]
             fits[h] = weight * log(product + 1e-300)
 
     cdef double infer(
@@ -118,7 +128,7 @@ cdef class Catalogue:
             if shape.kind < CAR:
                 spot = max(spot, p[h])
             else:
-                hidden = SPOT * exp((1 - returns) / SPOT_FALL) if shape.kind == CAR else 0.0
+                hidden = SPOT * exp((1 - returns) / SPOT_FALL) / (1 + squared(SPOT_RANGE / norm(aspect.eye))) if shape.kind == CAR else 0.0
                 p[h] += hidden * (spot - p[h])
             if shape.blur > 0.5 * SMEAR * SMEAR:
                 p[h] *= squared(1 - exp((1 - returns) / SMEAR_N))
@@ -154,16 +164,19 @@ cdef inline double middle(const double* rising, int n, double mean, double share
 
 
 cdef struct Profile:
-    double even, face  # densities of returns from all along a length, and from its near end
+    float even, face  # densities of returns from all along a length, and from its near end
 
 
-cdef inline Profile profile(double x, double half, double sharpness) nogil:
+cdef inline Profile profile(float x, float half, float sharpness) nogil:
     """At x from the middle. The blur is Student's t with four degrees of freedom."""
-    near, far = (x - half) * sharpness, (x + half) * sharpness
-    root = 1 / sqrt(4 + near * near)
-    near, far = near * root, far / sqrt(4 + far * far)
-    even = (far * (3 - far * far) - near * (3 - near * near)) / (8 * half)
-    return Profile(even, 12 * sharpness * root * squared(root * root))
+    cdef float one = 1, three = 3, four = 4, eight = 8
+    cdef float near = (x - half) * sharpness, far = (x + half) * sharpness
+    cdef float root = one / sqrtf(four + near * near)
+    near, far = near * root, far / sqrtf(four + far * far)
+    return Profile(
+        (far * (three - far * far) - near * (three - near * near)) * (one / (eight * half)),
+        three * four * sharpness * root * (root * root) * (root * root),
+    )
 
 
 cdef Vec face_shares(Vec size, Vec eye) nogil:

@@ -4,13 +4,16 @@ from gtphd_ros.filter.sym2 cimport Vec
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.road.sample cimport Sample
 
+cdef extern from *:
+    const double LIKELY "0.1"  # probability from which a track is worth a closer look
+
 cdef enum:
     PEDESTRIAN, TWO_WHEELER, CAR, LARGE, CLASSES
-    SHAPES = 26  # in the catalogue of shapes.pyx
+    SHAPES = 27  # in the catalogue
 
 
 cdef struct Features:
-    # Means over its detections, which tell its class.
+    # What tells its class beside its shape. All but the last are means over its detections.
     double returns  # in a scan
     double rcs  # dBsm, or 0 if not measured
     double doppler_variance  # m²/s², of the range rates about the body's
@@ -20,13 +23,20 @@ cdef struct Body:
     # Moments of the posterior over shapes. Vectors are along and across the heading.
     double classes[CLASSES]
     Vec size  # m, given the likeliest class
-    Vec reach  # m, from the centre to the mean of the returns if all that shows is that face
+    Vec spread  # m², variance of its returns in the last view, given the same
+    Vec reach  # m, from the centre to the mean of its returns, if one face is all that shows
     Vec reach_variance
-    Vec spread  # m², variance of the returns in the last view
+
+cdef struct Sight:
+    # What the road users before it do to it, each from 0 to 1.
+    double shadow  # share of its detections that they block
+    double tail  # how like it is to the weak returns that trail one of them
+    double image  # how well it mirrors one of them, or our own vehicle
 
 cdef struct Cues:
-    # Means over its detections, which tell a ghost.
-    double wall, shadow, overlap, mirror, bounce, clutter, alarms, pace, confidence, slow, still
+    # What tells an echo from a road user. docs/road-users.md defines each.
+    double wall, image, tail, clutter, doubted, range_rate, oncoming
+    double sighted, hit_rate, plausible, strong_walker, velocity_variance, wander, base
 
 cdef struct RoadUser:
     Index track
@@ -35,28 +45,36 @@ cdef struct RoadUser:
     double weight  # the filter's existence r
     double real  # probability that it is a road user and no ghost, if it exists
 
-    double sighted  # s of detections
-    double expected  # s in which it could have been detected
+    # When it was seen.
+    double sighted, seen_moving  # s of detections, and of the latest with a range rate
+    double exposed  # s of detections that it could have had
+    double coasted  # s since the last, which pass slowly for someone who keeps still
     double in_view_at  # s
+
+    # What it is.
     Features features
+    double plausible  # likelihood of those, over all classes
     Sample sample
+    Vec noise  # m², of those returns along and across the heading
     double fit[SHAPES]  # ln likelihood of each shape
     double fitted_at  # s
-    Vec noise  # m², of its returns along and across the heading
-
     Body body
     Vec heading  # a unit vector, or 0 until it has been seen
     double heading_variance
     Vec to_centre  # from the mean of its returns
-    double tested_at  # s, for a split
 
-    Cues cues, now  # and the same at present
+    # Whether it is one body.
+    double distinct  # mean ln odds that it and its nearest older neighbour are two
+    double compared  # s that this mean covers
+    double piece  # odds against that, until it is reported
+    double merge_due, split_due  # s, of the next tests
+
+    # Whether it is a ghost.
+    Sight sight
+    Cues cues
     Vec start  # where it was first detected
-    double travelled  # m, by its velocity alone
+    double travelled  # m, by its speed alone
     double moved  # ln Bayes factor against a source that stays in its place
-    double piece  # odds that it is part of an older track's body
-    double own_speed, crowding, coast, range
-    double distinct, compared
 
 
 cdef inline double four_wheeled(const RoadUser* user) nogil:
