@@ -9,21 +9,25 @@ from collections.abc import Iterator, Sequence
 
 from gtphd_ros.errors import InputError
 from gtphd_ros.io import units
-from gtphd_ros.io.quantities import QUANTITIES, TIME_PARTS
+from gtphd_ros.io.quantities import QUANTITIES, TIME_PARTS, Quantity
 from gtphd_ros.io.reading import Mount, Reading
 
 _FARTHEST = 1e4  # m from the vehicle
 
 
 def parse_reading(
-    columns: Sequence[str], unit_names: Sequence[str], rate: float | None, mounts: Sequence[str]
+    columns: Sequence[str],
+    unit_names: Sequence[str],
+    rate: float | None,
+    mounts: Sequence[str] = (),
+    quantities: dict[str, Quantity] = QUANTITIES,
 ) -> Reading:
     """From all that was given for --columns, --units, --rate and --mount."""
     entries = list(_entries(columns))
     return Reading(
         names=tuple(entry for entry in entries if "=" not in entry),
-        columns=dict(_assignment("--columns", entry) for entry in entries if "=" in entry),
-        units=dict(map(_unit, _entries(unit_names))),
+        columns=dict(_assignment("--columns", e, quantities) for e in entries if "=" in e),
+        units=dict(_unit(entry, quantities) for entry in _entries(unit_names)),
         rate=rate,
         mounts=dict(map(_mount, mounts)),
     )
@@ -33,21 +37,21 @@ def _entries(values: Sequence[str]) -> Iterator[str]:
     return (entry.strip() for value in values for entry in value.split(","))
 
 
-def _assignment(flag: str, entry: str) -> tuple[str, str]:
+def _assignment(flag: str, entry: str, quantities: dict[str, Quantity]) -> tuple[str, str]:
     name, _, value = (part.strip() for part in entry.partition("="))
-    if name.lower() not in QUANTITIES:
-        (nearest,) = difflib.get_close_matches(name.lower(), QUANTITIES, n=1, cutoff=0)
-        if value.lower() in QUANTITIES:
+    if name.lower() not in quantities:
+        (nearest,) = difflib.get_close_matches(name.lower(), quantities, n=1, cutoff=0)
+        if value.lower() in quantities:
             raise InputError(f"{flag} takes the quantity first: write {value.lower()}={name}")
         raise InputError(f"{flag} knows no quantity '{name}': the nearest is '{nearest}'")
     return name.lower(), value
 
 
-def _unit(entry: str) -> tuple[str, str]:
+def _unit(entry: str, quantities: dict[str, Quantity]) -> tuple[str, str]:
     if "=" not in entry:
         raise InputError(f"--units takes QUANTITY=UNIT, such as azimuth=deg, not '{entry}'")
-    quantity, unit = _assignment("--units", entry)
-    known = QUANTITIES[quantity].units
+    quantity, unit = _assignment("--units", entry, quantities)
+    known = quantities[quantity].units
     if not known:
         cure = "use t" if quantity in TIME_PARTS else "leave it out"
         raise InputError(f"--units has no choice for {quantity}: {cure}")

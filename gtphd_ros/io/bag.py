@@ -17,6 +17,7 @@ from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
+from gtphd_ros import resources
 from gtphd_ros.errors import InputError
 from gtphd_ros.io.bag_files import find_files
 from gtphd_ros.io.cloud_reader import CloudReader
@@ -36,6 +37,7 @@ OLD_CLOUD = "sensor_msgs/msg/PointCloud"
 RADAR_SCAN = "radar_msgs/msg/RadarScan"
 TRANSFORMS = "tf2_msgs/msg/TFMessage"
 ODOMETRY = "nav_msgs/msg/Odometry"
+TRAJECTORIES = "gtphd_ros/msg/TrajectoryArray"
 SCANS = (CLOUD, OLD_CLOUD, RADAR_SCAN)
 _DECODED = (*SCANS, TRANSFORMS, ODOMETRY)
 CORRUPT = (SerdeError, struct.error, ValueError, LookupError, AssertionError)
@@ -72,6 +74,14 @@ def typestore() -> Typestore:
     for name, definition in _RADAR_TYPES.items():
         store.register(get_types_from_msg(definition, name))
     return store
+
+
+@cache
+def register_our_types() -> None:
+    """Add the tracker's own messages to `typestore()`."""
+    for file in resources.folder("msg").glob("*.msg"):
+        name = f"gtphd_ros/msg/{file.stem}"
+        typestore().register(get_types_from_msg(file.read_text("utf-8"), name))
 
 
 class Bag:

@@ -7,11 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from rosbags import interfaces
 from rosbags.rosbag2 import StoragePlugin, Writer
-from rosbags.typesys import get_types_from_msg
 
-from gtphd_ros import resources
 from gtphd_ros.errors import InputError
-from gtphd_ros.io.bag import Record, typestore
+from gtphd_ros.io.bag import TRAJECTORIES, Record, register_our_types, typestore
 from gtphd_ros.messages.grid import occupancy_grid
 from gtphd_ros.messages.markers import marker_array
 from gtphd_ros.messages.trajectories import trajectory_array
@@ -46,9 +44,7 @@ class BagWriter:
         self._copied_until = 0
         self._grids = Grids()
         self._store = typestore()
-        for file in resources.folder("msg").glob("*.msg"):
-            name = f"gtphd_ros/msg/{file.stem}"
-            self._store.register(get_types_from_msg(file.read_text("utf-8"), name))
+        register_our_types()
 
     def __enter__(self) -> BagWriter:
         self._writer.open()
@@ -81,7 +77,7 @@ class BagWriter:
             )
         contents = step.stamp, step.frame_id, step.tracks
         trajectories, markers = trajectory_array(*contents), marker_array(*contents)
-        self._write("/gtphd/trajectories", "gtphd_ros/msg/TrajectoryArray", ns, trajectories)
+        self._write("/gtphd/trajectories", TRAJECTORIES, ns, trajectories)
         self._write("/gtphd/markers", "visualization_msgs/msg/MarkerArray", ns, markers)
         if grid := self._grids.after(step):
             data = occupancy_grid(step.stamp, step.frame_id, grid)

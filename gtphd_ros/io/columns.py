@@ -8,11 +8,12 @@ from collections.abc import Sequence
 from gtphd_ros.errors import InputError
 from gtphd_ros.io import units
 from gtphd_ros.io.names import Column, Missing, Names, key, single
-from gtphd_ros.io.quantities import QUANTITIES, TIME_PARTS, TIMES
+from gtphd_ros.io.quantities import CLOCKS, OF_AN_OBJECT, QUANTITIES, TIME_PARTS, TIMES
 from gtphd_ros.io.reading import Reading
 
 Columns = dict[str, Column]  # by quantity
 
+_KNOWN = QUANTITIES | OF_AN_OBJECT
 _CARTESIAN, _POLAR = ("x", "y", "z"), ("range", "azimuth", "elevation")
 _VELOCITY = ("vx", "vy", "vz")
 _PART_OF_SIZE = {size: part for part, size in TIME_PARTS.items()}
@@ -55,9 +56,31 @@ def choose_columns(cells: Sequence[str], reading: Reading, doppler_field: str = 
     return _with_units(columns, reading)
 
 
+def choose_object_columns(cells: Sequence[str], reading: Reading) -> Columns:
+    """The columns to read from a table of tracks or truth. With a rate, its clock is `frame`."""
+    names = Names(_spell_out(cells))
+    columns = {quantity: column for quantity, column in _given(names, reading).items() if column}
+    taken = {column.place for column in columns.values()}
+    found: dict[str, Column | None] = {
+        quantity: names.first(known.names, known.units)
+        for quantity, known in OF_AN_OBJECT.items()
+        if quantity not in (*reading.columns, *(TIMES if reading.rate else CLOCKS))
+    }
+    if not (reading.rate or reading.columns.keys() & TIMES):
+        found.update(_times(names))
+    columns.update({q: c for q, c in found.items() if c and c.place not in taken})
+    _remove(columns, TIMES if reading.rate else ["frame"])
+    needed = ("frame" if reading.rate else "t", "id", "x", "y")
+    present = {*columns, *(["t"] if columns.keys() & TIMES else [])}
+    if absent := [quantity for quantity in needed if quantity not in present]:
+        cure = f"it needs {','.join(needed)}"
+        raise Missing(f"has no column '{absent[0]}': {cure}", len(needed) - len(absent))
+    return _with_units(columns, reading)
+
+
 def unit_of(quantity: str, column: Column) -> float | None:
     """The size in SI of a chosen column's unit, if that is known."""
-    return QUANTITIES[quantity].units.get(units.spelling(column.unit))
+    return _KNOWN[quantity].units.get(units.spelling(column.unit))
 
 
 def doppler_name(columns: Columns) -> str | None:
@@ -75,7 +98,7 @@ def _spell_out(cells: Sequence[str]) -> list[str]:
 def _given(names: Names, reading: Reading) -> dict[str, Column | None]:
     given = {}
     for quantity, name in reading.columns.items():
-        given[quantity] = column = names.named(name, QUANTITIES[quantity].units) if name else None
+        given[quantity] = column = names.named(name, _KNOWN[quantity].units) if name else None
         if name and not column:
             raise Missing(f"has no column '{name}', which --columns names", len(names.cells) // 2)
     return given
@@ -121,7 +144,7 @@ def _with_units(columns: Columns, reading: Reading) -> Columns:
     if len(parts := columns.keys() & TIMES) == 1 and (part := parts.pop()) != "t":
         columns["t"] = columns.pop(part)._replace(unit=part)
     for quantity, column in columns.items():
-        known = QUANTITIES[quantity].units
+        known = _KNOWN[quantity].units
         columns[quantity] = column = column._replace(unit=reading.units.get(quantity, column.unit))
         if (
             column.unit
@@ -132,4 +155,4 @@ def _with_units(columns: Columns, reading: Reading) -> Columns:
                 f"gives '{quantity}' in {column.unit}: convert it, or add --units {quantity}=UNIT "
                 f"with one of {units.choices(known)}"
             )
-    return {quantity: columns[quantity] for quantity in QUANTITIES if quantity in columns}
+    return {quantity: columns[quantity] for quantity in _KNOWN if quantity in columns}

@@ -24,6 +24,7 @@ TIME_PARTS = {
     for name in ("hour", "minute", "second", "millisecond", "microsecond", "nanosecond")
 }
 TIMES = ("t", *TIME_PARTS)
+CLOCKS = (*TIMES, "frame")
 OF_A_RETURN = (*"xyz", "range", "azimuth", "elevation", "doppler", "vx", "vy", "vz", "rcs", *FLAGS)
 EGO = ("ego_x", "ego_y", "ego_heading", "ego_speed", "ego_turn_rate")
 
@@ -61,4 +62,27 @@ QUANTITIES = {
     "ego_turn_rate": _quantity(
         units.TURN_RATE, "ego_turn_rate ego_yaw_rate vehicle_yaw_rate host_yaw_rate yaw_rate"
     ),
+}
+
+POSITION_COVARIANCE = ("cov_xx", "cov_xy", "cov_yy")
+VELOCITY_COVARIANCE = ("cov_vxvx", "cov_vxvy", "cov_vyvy")
+EXTENT = ("extent_xx", "extent_xy", "extent_yy")
+
+# Those of a table of tracks, or of truth.
+OF_AN_OBJECT = {
+    **{name: QUANTITIES[name] for name in (*CLOCKS, "x", "y", "vx", "vy", "ego_x", "ego_y")},
+    "id": _quantity(
+        units.NONE, "id track_id object_id target_id instance_id instance_token track_uuid uuid"
+    ),
+    "class": _quantity(units.NONE, "class class_name category category_name label"),
+    "length": _quantity(units.LENGTH, "length"),
+    "width": _quantity(units.LENGTH, "width"),
+    "yaw": _quantity(units.ANGLE, "yaw"),
+    "existence": _quantity(units.NONE, "existence existence_probability"),
+    "ignore": _quantity(units.NONE, "ignore ignored dont_care"),
+    "required": _quantity(units.NONE, "required"),
+    **{
+        name: _quantity(units.NONE, name)
+        for name in (*POSITION_COVARIANCE, *VELOCITY_COVARIANCE, *EXTENT)
+    },
 }

@@ -36,7 +36,7 @@ TURN_RATE = _units((1.0, "radps rads"), (DEGREE, "degps degs dps"))
 STRENGTH = _units((1.0, "db dbsm dbm2 dbm m2 sqm lin linear"))  # the tracker learns which
 NONE: Units = {}
 
-_FULL_TURN = 2 * math.pi + 0.01
+FULL_TURN = 2 * math.pi + 0.01
 _UNIX_TIMES = (1e9, 4.2e9)  # s, the years 2001 to 2103
 LATEST = 9e9  # s, past which nanoseconds overflow 64 bits
 _SLOWEST = 15.0  # s between scans. A larger step in a file is in another unit.
@@ -60,7 +60,7 @@ def guess_angle(quantity: str, largest: float, warn: Callable[[str], None]) -> f
     """The unit of an angle, by its `largest` size. Radians cannot be told from a narrow beam."""
     if largest > 360.5:
         raise InputError(f"{quantity} reaches {largest:g}: convert it to degrees or radians")
-    if largest > _FULL_TURN:
+    if largest > FULL_TURN:
         return DEGREE
     if largest:
         warn(

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from gtphd_ros.io.table import read_table
+from gtphd_ros.io.object_files import read_objects
 from support.command import gtphd
 
 
@@ -63,5 +63,5 @@ def test_a_date_is_not_told_to_be_a_number(refusal, cell):
 
 @pytest.mark.parametrize("zone", ["12:00:00", "12:00:00Z", "14:00:00+02", "10:30:00-0130"])
 def test_every_way_of_iso_8601_to_give_a_zone_is_read(tmp_path, zone):
-    (tmp_path / "a.csv").write_text(f"t,x\n1970-01-01T{zone},1\n")
-    assert read_table(tmp_path / "a.csv", ["t", "x"])["t"].tolist() == [43_200]
+    (tmp_path / "a.csv").write_text(f"t,id,x,y\n1970-01-01T{zone},1,2,3\n")
+    assert read_objects(tmp_path / "a.csv").t.tolist() == [43_200]

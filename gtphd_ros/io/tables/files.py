@@ -13,7 +13,7 @@ from gtphd_ros.arrays import Rows
 from gtphd_ros.errors import InputError
 from gtphd_ros.io.columns import Columns, choose_columns
 from gtphd_ros.io.names import Column, Missing, Unnamed
-from gtphd_ros.io.quantities import TIMES
+from gtphd_ros.io.quantities import CLOCKS, TIMES
 from gtphd_ros.io.reading import Reading
 from gtphd_ros.io.tables import kinds
 from gtphd_ros.io.tables.cells import label
@@ -24,7 +24,6 @@ from gtphd_ros.io.tables.rows import row_type
 from gtphd_ros.io.tables.text import read_text
 
 LARGEST_FILE = 2**26  # bytes, of a file that is read whole
-_CLOCKS = (*TIMES, "frame")
 _FILE_NAME = Column(-1, "the file's name", "")
 
 
@@ -57,7 +56,7 @@ class Files:
                 if not (is_flat and names):
                     kinds.refuse_foreign(start)
                 if not (is_pcd or is_flat) and kinds.encoding(start):
-                    yield from read_text(file, choose, _CLOCKS, names, self.sensors)
+                    yield from read_text(file, choose, CLOCKS, names, {"sensor": self.sensors})
                     return
                 if len(data := file.read(LARGEST_FILE + 1)) > LARGEST_FILE:
                     raise InputError(
@@ -102,7 +101,7 @@ class Files:
             )
         if "frame" not in columns and self._reading.rate:
             raise Missing("has no frame number for --rate: name one with --columns frame=NAME", 9)
-        if not columns.keys() & _CLOCKS:
+        if not columns.keys() & CLOCKS:
             raise Missing(
                 "has no column 't': name one with --columns t=NAME or frame=NAME, "
                 "or if this is one scan of many, give the folder that holds them",
@@ -118,7 +117,7 @@ class Files:
         self._scan(filled[0].path)
         own, names = self.columns, self.names
         clock = self._clock_in_names(files, own)
-        columns = {q: c for q, c in own.items() if not clock or q not in _CLOCKS} | clock
+        columns = {q: c for q, c in own.items() if not clock or q not in CLOCKS} | clock
         if "sensor" not in own and len({file.series for file in files}) > 1:
             columns["sensor"] = _FILE_NAME
         places: Counter[str] = Counter()
@@ -147,7 +146,7 @@ class Files:
                 raise InputError(f"{file.path} has other columns than {model.name}: remove one")
             # A logger that polls saves some scans twice. Only their own time tells that from a
             # still scene, and it is not the 0 of a scan's age.
-            is_timed = len(rows) and any(rows[clock][0] for clock in meaning.keys() & _CLOCKS)
+            is_timed = len(rows) and any(rows[clock][0] for clock in meaning.keys() & CLOCKS)
             if is_timed and last.get(file.series) == rows.tobytes():
                 repeats += 1
                 continue
@@ -162,7 +161,7 @@ class Files:
         for rows in self._read(path, self._choose):
             if len(rows) or not blocks:
                 blocks = [*filter(len, blocks), rows]
-            for clock in self.columns.keys() & _CLOCKS:
+            for clock in self.columns.keys() & CLOCKS:
                 if (rows[clock] != blocks[0][clock][:1]).any():
                     raise InputError(
                         f"{path} holds several scans, by '{self.columns[clock].name}': track each "

@@ -6,7 +6,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import TextIO
 
@@ -15,10 +15,13 @@ import numpy as np
 from gtphd_ros.arrays import Floats, Rows
 from gtphd_ros.errors import InputError
 from gtphd_ros.io.names import clean
+from gtphd_ros.io.quantities import CLOCKS
 from gtphd_ros.io.tables import cells, kinds
 from gtphd_ros.io.tables.header import MOST_LINES, Chooser, Header, find_header, given_header, split
 from gtphd_ros.io.tables.plain import parse_plain
 from gtphd_ros.io.tables.rows import as_rows
+
+Labels = Mapping[str, dict[str, int]]  # by column of text, the number that stands for each text
 
 LONGEST_LINE = 2**20  # characters
 _BLOCK = 2**16  # characters. One odd line slows down only its own block.
@@ -34,12 +37,12 @@ def read_text(
     choose: Chooser,
     finite: Collection[str],
     names: Sequence[str] = (),
-    sensors: dict[str, int] | None = None,
+    labels: Labels | None = None,
 ) -> Iterator[Rows]:
     """At least one block of the chosen columns, which go by `names` if given, or by the header.
 
-    Those not in `finite` may hold NaN, as which a blank is read. A column chosen as the sensor is
-    text, and is read as the number that `sensors` has or gets for it.
+    Those not in `finite` may hold NaN, as which a blank is read, and so may a row with only a time.
+    A column in `labels` is text, and is read as the number that it has or gets there.
     """
     start = file.peek()[: kinds.START]
     foreign, encoding = kinds.foreign(start), kinds.encoding(start)
@@ -49,7 +52,7 @@ def read_text(
     with io.TextIOWrapper(file, encoding, errors="replace") as text:
         head = list(islice(_lines(text), MOST_LINES + 2))
         header = given_header(head, names, choose) if names else find_header(head, choose)
-        body = _Body(header, finite, {} if sensors is None else sensors)
+        body = _Body(header, finite, labels or {})
         for block in _blocks("".join(head[header.lines :]), text):
             yield as_rows(body.read(block), header.columns)
 
@@ -82,10 +85,11 @@ def _blocks(text: str, file: TextIO) -> Iterator[str]:
 class _Body:
     """The lines below the header. They have decimal points or decimal commas, but not both."""
 
-    def __init__(self, header: Header, finite: Collection[str], sensors: dict[str, int]) -> None:
-        self._header, self._finite, self._sensors = header, finite, sensors
+    def __init__(self, header: Header, finite: Collection[str], labels: Labels) -> None:
+        self._header, self._finite = header, finite
+        self._labels = {name: labels[name] for name in header.columns if name in labels}
         self._places = {name: column.place for name, column in header.columns.items()}
-        self._needed = [name in finite for name in self._places]
+        self._besides_time = (self._places.keys() & finite) - set(CLOCKS)
         self._line = header.lines  # the last one read
         self._mark = ""
 
@@ -113,18 +117,26 @@ class _Body:
     def _read_plain(self, data: bytes) -> Floats | None:
         """None if any line needs a closer look."""
         header, places = self._header, self._places
-        layout = header.separator.encode(), len(header.cells), list(places.values())
-        if not (parsed := parse_plain(data, *layout, places.get("sensor", -1))):
-            return None
-        table, marks, labels = parsed
-        if len({*marks, *self._mark}) > 1 or not np.isfinite(table[:, self._needed]).all():
-            return None
-        if labels:
-            column = table[:, list(places).index("sensor")]
-            sensors = [self._sensor(clean(label.decode())) for label in labels]
-            column[:] = np.take(sensors, column.astype(int))
+        numeric = [name for name in places if name not in self._labels]
+        columns: dict[str, Floats] = {}
+        for label in self._labels or [""]:  # The parser takes one column of text at a time.
+            names = [name for name in places if name in (*numeric, label)]
+            layout = header.separator.encode(), len(header.cells), [places[n] for n in names]
+            if not (parsed := parse_plain(data, *layout, places.get(label, -1))):
+                return None
+            table, marks, texts = parsed
+            columns.update(zip(names, table.T, strict=True))
+            words = [clean(text.decode()) for text in texts]
+            needed = [name in self._finite for name in names]
+            if len({*marks, *self._mark}) > 1 or not np.isfinite(table[:, needed]).all():
+                return None
+            if label in self._finite and "" in words:
+                return None
+            if words:
+                numbers = [self._label(label, word) for word in words]
+                columns[label][:] = np.take(numbers, columns[label].astype(int))
         self._mark = marks or self._mark
-        return table
+        return table if names == list(places) else np.column_stack([columns[n] for n in places])
 
     def _read_row(self, row: list[str]) -> list[list[float]]:
         """One row, or none for an empty one or for the header again."""
@@ -138,14 +150,18 @@ class _Body:
             raise InputError(f"has {len(row)} cells and the header {len(header.cells)}: {cure}")
         if all(row[i] == header.cells[i] for i in places.values()):
             return []
-        return [[self._number(name, row[i]) for name, i in places.items()]]
+        is_bare = not any(row[places[name]] for name in self._besides_time)
+        finite = set(self._finite) - self._besides_time if is_bare else self._finite
+        return [[self._number(name, row[i], name in finite) for name, i in places.items()]]
 
-    def _sensor(self, cell: str) -> int:
-        return self._sensors.setdefault(cells.label(cell), len(self._sensors))
+    def _label(self, name: str, cell: str) -> int:
+        return self._labels[name].setdefault(cells.label(cell), len(self._labels[name]))
 
-    def _number(self, name: str, cell: str) -> float:
-        if name == "sensor":
-            return self._sensor(cell)
+    def _number(self, name: str, cell: str, is_needed: bool) -> float:
+        if name in self._labels:
+            if is_needed and not cell:
+                raise InputError(f"has no {name}: fill it in or remove the line")
+            return self._label(name, cell)
         if name == "t" and (seconds := cells.date(cell)) is not None:
             return seconds
         try:
@@ -155,7 +171,7 @@ class _Body:
         else:
             if mark and self._mark not in ("", mark):
                 fault = f"is ambiguous after numbers with a decimal '{self._mark}': use one mark"
-            elif name in self._finite and not math.isfinite(value):
+            elif is_needed and not math.isfinite(value):
                 fault = "needs a number: fill it in or remove the line"
             else:
                 self._mark = mark or self._mark

@@ -31,7 +31,7 @@ def outcome(data):
     sensors = {}
     try:
         file = io.BufferedReader(io.BytesIO(data))
-        blocks = text.read_text(file, lambda _: columns, ["t"], sensors=sensors)
+        blocks = text.read_text(file, lambda _: columns, ["t"], labels={"sensor": sensors})
         return np.concatenate(list(blocks)).tobytes(), sensors
     except InputError as error:
         return str(error)

@@ -2,17 +2,31 @@ import numpy as np
 import pytest
 
 from gtphd_ros.errors import InputError
-from gtphd_ros.io.table import read_table
+from gtphd_ros.io.names import Missing, Names
+from gtphd_ros.io.quantities import OF_AN_OBJECT
+from gtphd_ros.io.tables.text import read_text
 
 PLAIN = "t,x,y\n0.1,1.5,-2\n0.2,1234.5,4\n"
 EUROPEAN = PLAIN.replace(",", ";").replace(".", ",")
 WANTED = {"t": [0.1, 0.2], "x": [1.5, 1234.5], "y": [-2, 4]}
 
 
-def read(tmp_path, content, **more):
+def choose(cells):
+    names = Names(cells)
+    found = {
+        q: names.first(OF_AN_OBJECT[q].names, OF_AN_OBJECT[q].units) for q in ("t", "x", "y", "vx")
+    }
+    if absent := [name for name in "txy" if not found[name]]:
+        raise Missing(f"has no column '{absent[0]}'", 3 - len(absent))
+    return {name: column for name, column in found.items() if column}
+
+
+def read(tmp_path, content):
     path = tmp_path / "table.csv"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_table(path, ("t", "x", "y"), **more)
+    with path.open("rb") as file:
+        rows = np.concatenate(list(read_text(file, choose, finite=("t", "x", "y"))))
+    return {name: rows[name] for name in rows.dtype.names}
 
 
 SAME = {
@@ -54,8 +68,6 @@ def test_reads_a_table_however_it_was_saved(tmp_path, name):
         (b"PK\x03\x04abc", "workbook"),
         ("title\nt,x,z\n", "line 2 has no column 'y'"),
         ("t,x,y,X\n", "line 1 has two columns for 'x'"),
-        ("t (ms),x,y\n", "line 1 gives 't' in ms"),
-        ("t,x,y\nms,m,m\n", "line 1 gives 't' in ms"),
         ("t,x,y\n0,1,1,5,2,5\n", "line 2 has 6 cells .* semicolons"),
         (PLAIN + "\n0.3,1", "line 5 has 2 cells"),
         (PLAIN + "#DIV/0!,1,2\n", "line 4 has '#DIV/0!' for t"),
@@ -67,13 +79,13 @@ def test_reads_a_table_however_it_was_saved(tmp_path, name):
     ],
 )
 def test_names_the_line_and_the_cause(tmp_path, content, message):
-    with pytest.raises(InputError, match=f"table.csv: .*{message}"):
+    with pytest.raises(InputError, match=message):
         read(tmp_path, content)
 
 
 def test_optional_columns_may_be_blank(tmp_path):
-    table = read(tmp_path, "t,x,y,v\n1,3,2,n/a\n", optional=("v", "absent"))
-    np.testing.assert_equal(table, {"t": [1], "x": [3], "y": [2], "v": [np.nan]})
+    table = read(tmp_path, "t,x,y,vx\n1,3,2,n/a\n")
+    np.testing.assert_equal(table, {"t": [1], "x": [3], "y": [2], "vx": [np.nan]})
 
 
 def test_fast_and_careful_blocks_agree(tmp_path):
