@@ -93,18 +93,26 @@ def test_reset_ends_the_tracks_and_their_ids():
     assert len({track.id for track in (*before.trajectories, *after.trajectories)}) == 4
 
 
+def with_late_poses():
+    """Messages in order, the scans of the next half second, and the poses that those wait for."""
+    items = messages()
+    cut = [index for index, (topic, _) in enumerate(items) if topic == RADAR][-6]
+    scans = [item for item in items[cut:] if item[0] == RADAR]
+    return items[:cut], scans, [item for item in items[cut:] if item[0] != RADAR]
+
+
 def test_reset_drops_the_scans_that_wait():
-    *scans, last = clouds()
-    poses = [item for item in messages() if item[0] != RADAR]
+    before, (*waiting, last), poses = with_late_poses()
     with running({"source_timeout": 60, "transform_tolerance": 5}) as live:
-        live.send([*poses[:-40], *scans])
-        live.wait(lambda: live.arrays)
+        live.send(before)
+        live.wait_for(clouds()[-7][1])
+        live.send(waiting)
         assert live.harness.call(Trigger, "/gtphd/reset").success
-        live.send([*poses[-40:], last])
+        live.send([*poses, last])
         live.wait_for(last[1])
         _, counts = live.status()
-    dropped = int(counts["dropped scans: reset"])
-    assert dropped > 0 and int(counts["scans"]) + dropped == len(scans) + 1
+    assert int(counts["dropped scans: reset"]) == len(waiting)
+    assert int(counts["scans"]) == len(clouds()) - len(waiting)
     assert not live.arrays[-2].trajectories
 
 
@@ -153,16 +161,14 @@ def test_diagnostics_go_on_while_a_backlog_is_worked_off(monkeypatch):
 
 
 def test_the_last_scan_waits_for_nothing_once_its_publisher_has_gone():
-    items = messages()
-    *scans, last = clouds()
-    poses = [item for item in items if item[0] != RADAR][:-40]
+    before, (*waiting, last), _ = with_late_poses()
     # Its time stands still, so no wait ends by itself.
     with in_this_process({"use_sim_time": True, "transform_tolerance": 5}) as live:
         clock = live.harness.node.create_publisher(Clock, "/clock", 1)
         live.harness.connect(clock)
         clock.publish(Clock())
         live.harness.node.create_timer(0.05, lambda: clock.publish(Clock()))
-        live.send([*poses, *scans, last])
+        live.send([*before, *waiting, last])
         assert not any(array.header.stamp == last[1].header.stamp for array in live.arrays)
         live.withdraw(RADAR)
         assert live.wait_for(last[1]).header.frame_id == "odom"
