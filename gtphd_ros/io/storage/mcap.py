@@ -1,4 +1,8 @@
-"""MCAP files, whose format is at https://mcap.dev/spec."""
+"""MCAP files, whose format is at https://mcap.dev/spec.
+
+The mcap library reads the index. Its reader of messages gives up at the first damaged chunk, and
+takes up to twice as long, so those are parsed here.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import BinaryIO
 
-from rosbags.rosbag2.storage_mcap import McapReader
+from mcap.reader import SeekingReader
 
 from gtphd_ros.io.storage.base import (
     CUT_OFF,
@@ -25,6 +29,7 @@ MAGIC = b"\x89MCAP0\r\n"
 _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK = 3, 4, 5, 6
 _RECORD = struct.Struct("<BQ")  # opcode, length
 _MESSAGE_HEAD = struct.Struct("<H4xQ8x")  # channel, log time
+_INDEX_HEAD, _INDEX_ENTRY = 15, 16  # bytes, of a channel in a chunk and of each of its messages
 _CHUNK_HEAD = struct.Struct("<16xQI")  # uncompressed size, CRC
 
 
@@ -42,27 +47,32 @@ class Mcap(ChunkedStorage):
 
     def _read_index(self) -> bool:
         """False if there is no index that accounts for every message."""
-        reader = McapReader(self.path)
         try:
-            reader.open()
+            with self.path.open("rb") as file:
+                size = self.path.stat().st_size
+                summary = SeekingReader(file, record_size_limit=size).get_summary()
         except Exception:  # a damaged index fails in many ways
             return False
-        counts: Counter[int] = Counter()
-        self.spans = []
-        for chunk in reader.chunks:
-            counts.update(chunk.channel_count)
-            place = (chunk.chunk_start_offset, chunk.chunk_length)
-            self.spans.append(Span(chunk.message_start_time, *place, tuple(chunk.channel_count)))
-        definitions = {schema.name: schema.data for schema in reader.schemas.values()}
-        channels = {
-            key: Channel(c.topic, c.schema, c.message_encoding, definitions.get(c.schema, ""))
-            for key, c in reader.channels.items()
-        }
-        complete = counts.total() == reader.metadata.message_count and set(counts) <= set(channels)
-        reader.close()
-        if complete and counts:
-            self.channels, self.counts = channels, counts
-        return bool(self.counts)
+        if not (summary and summary.statistics):
+            return False
+        self.spans, indexed = [], 0
+        for chunk in summary.chunk_indexes:
+            keys, place = (
+                chunk.message_index_offsets,
+                (chunk.chunk_start_offset, chunk.chunk_length),
+            )
+            self.spans.append(Span(chunk.message_start_time, *place, tuple(keys)))
+            indexed += (chunk.message_index_length - _INDEX_HEAD * len(keys)) // _INDEX_ENTRY
+        counts = +Counter(summary.statistics.channel_message_counts)
+        if not (indexed and indexed == counts.total() and set(counts) <= set(summary.channels)):
+            return False
+        for key, schema in summary.schemas.items():
+            self._schemas[key] = schema.name, schema.data.decode(errors="replace")
+        for key, channel in summary.channels.items():
+            name, definition = self._schemas.get(channel.schema_id, ("", ""))
+            self.channels[key] = Channel(channel.topic, name, channel.message_encoding, definition)
+        self.counts = counts
+        return True
 
     def record_size(self, file: BinaryIO) -> int:
         head = file.read(_RECORD.size)
