@@ -13,7 +13,12 @@ from pathlib import Path
 import numpy as np
 from peers import classic_tracker, score
 
+from gtphd_ros.io.object_files import read_objects
+from gtphd_ros.io.objects import Objects
 from gtphd_ros.io.source import track_file
+from gtphd_ros.study.scoring import metrics
+from gtphd_ros.study.scoring.comparison import compare
+from gtphd_ros.study.scoring.protocol import Protocol
 
 COLUMNS = ["t", "id", "x", "y", "vx", "vy", "length", "width", "yaw", "class"]
 
@@ -65,6 +70,17 @@ def rightly_called(drives):
     return np.mean(right)
 
 
+def by_centre(truths, tracker):
+    """The scores of `gtphd evaluate --max-range 50`."""
+    counts = []
+    for truth in truths:
+        rows = tracks(bag_of(truth), tracker)
+        reported = Objects.of(tracker, {name: rows[name] for name in COLUMNS[:6]})
+        comparison = compare(read_objects(truth), reported, Protocol(max_range=score.RANGE), print)
+        counts.append(metrics.count(comparison))
+    return metrics.scores(counts)
+
+
 def report_boxes(truths):
     trackers = ("classic", "default", "nuscenes")
     groups = {bag_of(truth).name: [truth] for truth in truths}
@@ -78,6 +94,13 @@ def report_boxes(truths):
             print(f"  {key:24}" + "".join(f"{r.get(key) or 0:10.3g}" for r in results))
     called = "".join(f"{rightly_called(pairs(truths, name)):10.3f}" for name in trackers[1:])
     print(f"  {'rightly called':34}{called}")
+
+    print(f"\n{'HOTA, by centre distance':26}" + "".join(f"{name:>10}" for name in trackers))
+    for name, group in groups.items():
+        results = [by_centre(group, tracker) for tracker in trackers]
+        print(f"{name:26}" + "".join(f"{r['hota']:10.3f}" for r in results))
+    for key in ("deta", "assa", "loca", "mota", "idf1"):
+        print(f"  {key:24}" + "".join(f"{r[key]:10.3f}" for r in results))
 
 
 def report_points(truth):
