@@ -1,0 +1,88 @@
+/**:
+  ros__parameters:
+    odom_frame_id: "odom"
+    base_frame_id: "base_link"
+    transform_tolerance: 0.2
+    source_timeout: 2.0
+    input:
+      odom_topic: ""
+      stamps: "auto"
+      max_points: 50000
+      max_latency: 0.5
+    radar:
+      model: "real"
+      fixed: false
+      doppler_field: ""
+      min_height: -0.5
+      max_height: 4.0
+      field_of_view: 0.0
+      max_range: 300.0
+      range_noise: 0.15
+      point_detection: 0.5
+      extended_detection: 0.85
+      clutter_density: 0.02
+      moving_clutter: 5.0e-06
+      ghost_clutter: 0.0015
+      calibrate: true
+      flip_doppler: false
+      doppler_unit: "auto"
+      doppler_relative_to: "auto"
+      doppler_limit: 0.0
+      doppler_noise: 0.06
+      azimuth_noise: 0.012
+      yaw_offset: 0.0
+      mount_height: 0.0
+      rcs_unit: "auto"
+    filter:
+      partitions: "tree"
+      continuity: true
+      max_radius: 5.0
+      max_doppler_gap: 2.7
+      radius_step: 0.1
+      window: 5
+      gate: 16.0
+      prune: 0.0003
+      absorb: 4.0
+      max_components: 2000
+    target:
+      process_noise: 1.7
+      walking_noise: 0.25
+      survival: 0.67
+      max_unseen: 2.5
+      stay_point: 0.7
+      stay_extended: 0.65
+      rate_forgetting: 1.6
+      extent_memory: 8.0
+      visibility: 0.7
+      min_separation: 0.35
+      doppler_spread: 0.5
+    vehicle:
+      length: 4.6
+      width: 1.9
+      rate: 1.0
+      speed: 10.0
+      returns: 3.0
+      min_speed: 2.5
+      max_length: 19.0
+      max_gap: 2.0
+    birth:
+      point_rate: 1.3
+      extended_rate: 0.6
+      area: 10000.0
+      speed: 1.5
+      returns: 1.6
+      returns_shape: 4.0
+      size: 0.27
+      size_dof: 10.0
+    output:
+      min_existence: 0.97
+      min_age: 0.25
+      min_evidence: 0.09
+      min_speed: 0.5
+      max_coast: 0.4
+      history_length: 50
+      history_interval: 0.1
+      period: 0.01
+      radar_tracks: false
+      detections: false
+      tracked_objects: false

@@ -1,0 +1,89 @@
+/**:
+  ros__parameters:
+    odom_frame_id: "odom"
+    base_frame_id: "base_link"
+    transform_tolerance: 0.2
+    source_timeout: 10.0
+    input:
+      odom_topic: ""
+      stamps: "auto"
+      max_points: 50000
+      max_latency: 0.5
+    radar:
+      model: "ideal"
+      fixed: false
+      doppler_field: ""
+      min_height: -0.5
+      max_height: 4.0
+      field_of_view: 0.0
+      max_range: 300.0
+      range_noise: 1.0
+      point_detection: 0.95
+      extended_detection: 0.95
+      clutter_density: 5.5556e-05
+      moving_clutter: 5.0e-06
+      ghost_clutter: 0.0015
+      calibrate: true
+      flip_doppler: false
+      doppler_unit: "auto"
+      doppler_relative_to: "auto"
+      doppler_limit: 0.0
+      doppler_noise: 0.06
+      azimuth_noise: 0.012
+      yaw_offset: 0.0
+      mount_height: 0.0
+      rcs_unit: "auto"
+    filter:
+      partitions: "dbscan"
+      continuity: false
+      max_radius: 5.0
+      max_doppler_gap: 2.7
+      radius_step: 0.1
+      window: 5
+      gate: 100.0
+      prune: 1.0e-05
+      absorb: 4.0
+      max_components: 100
+    target:
+      process_noise: 0.01
+      walking_noise: 100.0
+      survival: 0.99
+      max_unseen: 1000.0
+      stay_point: 1.0
+      stay_extended: 1.0
+      rate_forgetting: 1.05
+      extent_memory: 5.48
+      visibility: 1.0
+      min_separation: 0.0
+      doppler_spread: 0.5
+    vehicle:
+      length: 0.0
+      width: 1.9
+      rate: 1.0
+      speed: 10.0
+      returns: 3.0
+      min_speed: 2.5
+      max_length: 19.0
+      max_gap: 2.0
+    birth:
+      point_rate: 0.05
+      extended_rate: 0.05
+      area: 10000.0
+      speed: 1.5
+      gaussians: [0.0, 0.0, 0.0, 0.0, 100.0, 3.0]
+      returns: 8.0
+      returns_shape: 8.0
+      size: 0.5
+      size_dof: 10.0
+    output:
+      min_existence: 0.5
+      min_age: 0.0
+      min_evidence: 0.0
+      min_speed: 0.0
+      max_coast: 10000.0
+      history_length: 100
+      history_interval: 0.0
+      period: 0.01
+      radar_tracks: false
+      detections: false
+      tracked_objects: false

@@ -1,0 +1,78 @@
+"""What was made with the commit d385b8f still works.
+
+The files in d385b8f/ stay as they are. They are of a bus among posts, seen by two radars of which
+the left has its Doppler reversed. That commit wrote the calibration; the tracks of the first 1.3 s,
+their scores and their bag, which was then packed; and the configurations, here less their comments.
+"""
+
+import json
+import runpy
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+
+from gtphd_ros.config import flatten, load_config
+from gtphd_ros.io.storage.base import decompress_file
+from support.command import gtphd, read_tracks
+
+OLD = Path(__file__).parent / "d385b8f"
+READING = "--columns --units --rate --mount --topic --config -p --param"
+FLAGS = {
+    "track": f"{READING} --classes",
+    "inspect": READING,
+    "calibrate": f"{READING} -o --output --plot",
+}
+
+
+def test_the_program_runs(capsys):
+    runpy.run_path(str(OLD / "program.py"))
+    assert capsys.readouterr().out == "all is as the manual says\n"
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_every_flag_is_still_there(command, capsys):
+    with pytest.raises(SystemExit):
+        gtphd(command, "--help")
+    assert set(FLAGS[command].split()) <= set(capsys.readouterr().out.replace(",", " ").split())
+
+
+@pytest.mark.parametrize("file", sorted(OLD.glob("*.yaml")), ids=lambda file: file.stem)
+def test_a_configuration_is_taken_without_complaint(file, capsys):
+    assert gtphd("config", file) == 0
+    assert not capsys.readouterr().err
+    stored = yaml.safe_load(file.read_text())["/**"]["ros__parameters"]
+    kept = flatten(load_config(file))
+    for name, value in stored.get("radar", {}).items():
+        assert kept.get(f"radar.{name}", value) == value
+
+
+def test_the_calibration_still_reverses_the_left_radar_alone():
+    config = load_config(OLD / "calibration.yaml")
+    assert [config.radar_for(name).flip_doppler for name in ("front", "left")] == [False, True]
+
+
+def test_the_bag_gives_its_bus_in_the_same_columns_and_in_place_of_the_old_files(tmp_path):
+    folder = shutil.copytree(OLD, tmp_path / "old")
+    assert decompress_file(OLD / "bag.mcap.zstd", folder / "bag.mcap")
+    flags = ["-o", folder / "tracks.csv", "--classes", "--smoothed", folder / "smoothed.csv"]
+    flags += ["--bag", folder / "bag.mcap", "--topic", "/radar_front/points"]
+    assert gtphd("track", OLD / "bag.mcap.zstd", *flags) == 0
+    for name in ("tracks.csv", "smoothed.csv"):
+        columns = read_tracks(OLD / name).dtype.names
+        assert read_tracks(folder / name).dtype.names[: len(columns)] == columns
+    tracks, bus = read_tracks(folder / "tracks.csv"), read_tracks(OLD / "truth.csv")[-1]
+    last = tracks[tracks["t"] == tracks["t"][-1]]
+    assert np.hypot(last["x"] - bus["x"], last["y"] - bus["y"]).min() < 6  # half of its length
+
+
+def test_the_tracks_score_as_they_did_and_as_those_in_the_bag_do(capsys):
+    assert gtphd("evaluate", OLD / "tracks.csv", OLD / "truth.csv", "--cutoff", 6) == 0
+    assert capsys.readouterr().out.startswith((OLD / "scores.txt").read_text())
+    scores = []
+    for name in ("tracks.csv", "bag.mcap.zstd"):
+        assert gtphd("evaluate", OLD / name, OLD / "truth.csv", "--cutoff", 6, "--json") == 0
+        scores.append(json.loads(capsys.readouterr().out)["scores"])
+    assert scores[0] == pytest.approx(scores[1], abs=1e-3)
