@@ -49,7 +49,7 @@ def run(jobs: Sequence[Job], processes: int, cluster: str | None) -> int:
     """Run the jobs that are not done, and return the exit code."""
     code = _code_digest()
     waiting = [
-        job for job in jobs if _load(_receipt_path(job)) != _receipt(job, _files(job.source), code)
+        job for job in jobs if _load(_receipt_path(job)) != _receipt(job, _inputs(job), code)
     ]
     check_outputs([output for job in waiting for output in job.outputs.values()])
     failed = 0
@@ -84,7 +84,7 @@ def _code_digest() -> str:
 def _work(job: Job, code: str) -> Summary:
     # Warnings come back with the summary, where it is clear whose they are.
     logging.getLogger("gtphd_ros").setLevel(logging.ERROR)
-    read = _files(job.source)  # before, as a recording may still be growing
+    read = _inputs(job)  # before, as a recording may still be growing
     summary = run_job(job)
     with atomic(Output(_receipt_path(job), RECEIPT)) as draft:
         draft.write_text(json.dumps(_receipt(job, read, code), indent=1))
@@ -105,6 +105,7 @@ def _receipt(job: Job, read: dict[str, list[int]], code: str) -> dict[str, Any]:
         "config": json.loads(json.dumps(flatten(job.config))),
         "reading": json.loads(json.dumps(asdict(job.reading))),
         "classes": job.classes,
+        "truth": repr(job.truth),
         "wrote": {role: _files(output.path) for role, output in job.outputs.items()},
     }
 
@@ -114,6 +115,11 @@ def _load(receipt: Path) -> dict[str, Any]:
         return dict(json.loads(receipt.read_bytes()))
     except (OSError, ValueError, TypeError):
         return {}
+
+
+def _inputs(job: Job) -> dict[str, list[int]]:
+    truth = job.truth.files(job.source) if job.truth else []
+    return _files(job.source) | {str(file): it for file in truth for it in _files(file).values()}
 
 
 def _files(path: Path) -> dict[str, list[int]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
@@ -21,9 +22,12 @@ from gtphd_ros.parameters import Config
 from gtphd_ros.stream.step import SECOND, Step
 
 if TYPE_CHECKING:
+    from gtphd_ros.cli.truth import Truth
     from gtphd_ros.io.bag_source import BagSource
     from gtphd_ros.io.tables.source import TableSource
     from gtphd_ros.stream.health import Health
+    from gtphd_ros.study.scoring.comparison import Comparison
+    from gtphd_ros.study.scoring.scorer import Scorer
     from gtphd_ros.view.recording import Recording
 
 Listener = Callable[[Step], None]
@@ -38,6 +42,7 @@ class Job:
     reading: Reading
     outputs: dict[str, Output]  # those asked for, of: tracks, smoothed, plot, report, bag
     classes: bool = False  # whether the tracks get their further columns
+    truth: Truth | None = None  # for the report
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,8 @@ def run_job(job: Job, show_progress: bool = False) -> Summary:
     with ExitStack() as stack:
         drafts = {role: stack.enter_context(atomic(out)) for role, out in job.outputs.items()}
         source = stack.enter_context(open_source(job.source, config, job.reading))
+        doubts: list[str] = []
+        scorer = _scorer(job, doubts)
 
         from gtphd_ros.stream.pipeline import Pipeline  # slow, so after all that can be refused
 
@@ -72,6 +79,8 @@ def run_job(job: Job, show_progress: bool = False) -> Summary:
             listen("smoothed", _smoothed(drafts["smoothed"], config))
         if "bag" in drafts:  # last, which makes it answer also for copying the input
             listen("bag", _bag(drafts["bag"], source))
+        if scorer:
+            listeners.append(scorer.add)
         if recording := _recording(job):
             listeners.append(recording.add)
         with progress(source.steps(pipeline), source.scans, "scan", show_progress) as steps:
@@ -81,9 +90,13 @@ def run_job(job: Job, show_progress: bool = False) -> Summary:
         if not pipeline.health.scans:
             cause = (pipeline.health.warnings or source.warnings or ["see `gtphd inspect`"])[-1]
             raise InputError(f"{job.source} has no scan that can be tracked: {cause}")
-        summary = Summary(tally.lines(pipeline.health), source.warnings + pipeline.health.warnings)
+        comparison = scorer.comparison() if scorer else None
+        warnings = source.warnings + pipeline.health.warnings + doubts
+        summary = Summary(tally.lines(pipeline.health), warnings)
+        if comparison:
+            summary.lines.append(_scores_line(comparison))
         if recording:
-            _draw(recording, job, drafts, summary.warnings)
+            _draw(recording, job, drafts, warnings, pipeline.health, comparison)
         return summary
 
 
@@ -112,7 +125,33 @@ def _recording(job: Job) -> Recording | None:
     return Recording()
 
 
-def _draw(recording: Recording, job: Job, drafts: dict[str, Path], warnings: list[str]) -> None:
+def _scorer(job: Job, warnings: list[str]) -> Scorer | None:
+    if not job.truth:
+        return None
+    from gtphd_ros.study.scoring.scorer import Scorer
+
+    def warn(text: str) -> None:
+        warnings.append(text)
+        logging.getLogger("gtphd_ros").warning(text)
+
+    return Scorer(job.truth.read(job.source, warn), job.truth.protocol, str(job.source), warn)
+
+
+def _scores_line(comparison: Comparison) -> str:
+    from gtphd_ros.study.scoring.summary import headline
+
+    scores = ", ".join(f"{name} {figure}" for name, figure in headline(comparison).items())
+    return f"{scores} against {Path(comparison.truth.source).name}"
+
+
+def _draw(
+    recording: Recording,
+    job: Job,
+    drafts: dict[str, Path],
+    warnings: list[str],
+    health: Health,
+    comparison: Comparison | None,
+) -> None:
     title = job.source.absolute().name
     if "plot" in drafts:
         from gtphd_ros.view.plot import write_plot
@@ -123,7 +162,10 @@ def _draw(recording: Recording, job: Job, drafts: dict[str, Path], warnings: lis
         from gtphd_ros.view.report import write_report
 
         with writing(job.outputs["report"].path):
-            write_report(recording, drafts["report"], title, job.config, warnings)
+            statuses = health.status(health.now)
+            write_report(
+                recording, drafts["report"], title, job.config, warnings, statuses, comparison
+            )
 
 
 @contextmanager

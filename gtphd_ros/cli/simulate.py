@@ -94,7 +94,7 @@ def _write_csv(scene: Scene, seed: int, path: Path) -> Iterator[str]:
 
 
 def _truth(scene: Scene, start: float, frame_at: Callable[[float], Motion | None]) -> Iterator[str]:
-    for t, _ in scene.schedule():
+    for t in dict.fromkeys(t for t, _ in scene.schedule()):  # Radars may scan at once.
         for row in scene.truth(t, frame_at(t)):
             yield f"{start + t:.3f},{row[0]:.0f},{_cells(row[1:])}"
 

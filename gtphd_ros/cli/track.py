@@ -9,11 +9,15 @@ from pathlib import Path
 from gtphd_ros.cli import options
 from gtphd_ros.cli.console import say
 from gtphd_ros.cli.job import Job, run_job
+from gtphd_ros.cli.truth import Truth, add_truth_arguments, truth_from
 from gtphd_ros.config import config_path
 from gtphd_ros.errors import InputError
 from gtphd_ros.io import output_kinds as kinds
 from gtphd_ros.io.output import Output, check_clashes, check_outputs
+from gtphd_ros.io.reading import Reading
+from gtphd_ros.study.scoring.protocol import Protocol
 
+_OF_TRUTH = "truth-"
 _EXTRAS = {
     "smoothed": (kinds.TRACKS, "FILE", "each trajectory's final estimate, as CSV"),
     "plot": (kinds.PLOT, "FILE", "a picture (.png) or an animation (.gif)"),
@@ -32,8 +36,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_input_arguments(parser, many=True)
     for name, (_, metavar, meaning) in _EXTRAS.items():
         parser.add_argument(f"--{name}", type=Path, metavar=metavar, help=f"also write {meaning}")
+    parser.add_argument(
+        "--truth",
+        type=Path,
+        metavar="FILE|FOLDER",
+        help="add this CSV of t,id,x,y to the report, with the scores and each error; "
+        "a folder holds NAME.truth.csv for each input",
+    )
     options.add_force_argument(parser)
     options.add_parallel_arguments(parser)
+    add_truth_arguments(parser, _OF_TRUTH)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -46,8 +58,10 @@ def run(args: argparse.Namespace) -> int:
     if args.bag and args.bag.suffix == ".mcap":
         outputs["bag"] = outputs["bag"]._replace(kind=kinds.BAG_FILE)
     tracks = Output(Path(args.output or ""), kinds.TRACKS, args.force)
+    truth = _truth(args)
     inputs = [*args.inputs, config_path(args.config)]
-    job = Job(args.inputs[0], config, reading, outputs, args.classes)
+    inputs += [file for path in args.inputs for file in truth.files(path)] if truth else []
+    job = Job(args.inputs[0], config, reading, outputs, args.classes, truth)
     if _is_batch(args):
         from gtphd_ros.cli import batch
 
@@ -68,6 +82,22 @@ def run(args: argparse.Namespace) -> int:
         say(line)
     say(f"wrote {', '.join(str(output.path) for output in outputs.values())}")
     return 0
+
+
+def _truth(args: argparse.Namespace) -> Truth | None:
+    truth = truth_from(args, (args.truth or Path()).absolute(), _OF_TRUTH)
+    if not args.truth:
+        if (truth.reading, truth.protocol) != (Reading(), Protocol()):
+            raise InputError(
+                "the flags on what counts of the truth are for scoring: add --truth FILE"
+            )
+        return None
+    args.truth.stat()
+    if not args.report:
+        raise InputError("--truth goes into the report: add --report report.html")
+    if len(args.inputs) > 1 and not args.truth.is_dir():
+        raise InputError("each input has its own truth: give --truth the folder that holds them")
+    return truth
 
 
 def _is_batch(args: argparse.Namespace) -> bool:

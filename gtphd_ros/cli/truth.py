@@ -34,8 +34,15 @@ class Truth:
 
         return find_truth(self.path, recording) if self.path.is_dir() else self.path
 
+    def files(self, recording: Path) -> list[Path]:
+        """That file, if there is one."""
+        try:
+            return [self.file_for(recording)]
+        except (InputError, OSError):
+            return []
+
     def read(self, recording: Path, warn: Callable[[str], None]) -> Objects:
-        """The rows of that file."""
+        """The rows of the file for a recording."""
         from gtphd_ros.io.object_files import read_objects
         from gtphd_ros.study.scoring.comparison import check_truth
 

@@ -38,13 +38,13 @@ def read_objects(
 ) -> Objects:
     """Raises an InputError that names the file, and the line if one is at fault."""
     if path.is_dir() or is_bag(path):
-        objects = _read_bag(path)
-    else:
-        try:
-            objects = _read_table(path, reading or Reading(), lambda text: warn(f"{path}: {text}"))
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
-    if objects.repeated_rows:
+        return _read_bag(path)
+    try:
+        objects = _read_table(path, reading or Reading(), lambda text: warn(f"{path}: {text}"))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    # In our own tracks, that is what radars with one stamp give.
+    if objects.repeated_rows and not (path.is_file() and TRACKS.matches(path)):
         warn(
             f"{path} repeats an id at one time in {objects.repeated_rows} rows: "
             "the last of each is scored"

@@ -16,6 +16,7 @@ _OVERHEAD = 20  # cells that a map costs when it has none
 
 class Map(NamedTuple):
     round: int  # of the radars, from which it holds
+    t: float  # when it was made
     occupied: Floats  # (n, 2) centres of cells
 
 
@@ -26,10 +27,10 @@ class Maps:
         self.kept: list[Map] = []
         self._count, self._stride, self._cells = 0, 1, 0
 
-    def add(self, round_: int, grid: Grid) -> None:
+    def add(self, round_: int, t: float, grid: Grid) -> None:
         if self._count % self._stride == 0:
             places = np.argwhere(grid.cells == OCCUPIED)[:, ::-1]
-            self.kept.append(Map(round_, grid.corner + (places + 0.5) * RESOLUTION))
+            self.kept.append(Map(round_, t, grid.corner + (places + 0.5) * RESOLUTION))
             self._cells += len(places) + _OVERHEAD
         if self._cells > _MAX_CELLS:
             self.kept, self._stride = self.kept[::2], 2 * self._stride

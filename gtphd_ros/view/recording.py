@@ -11,12 +11,25 @@ import numpy as np
 
 from gtphd_ros.arrays import Floats
 from gtphd_ros.stream.grid import Grids
+from gtphd_ros.stream.waiting import MOST_RADARS
+from gtphd_ros.trajectory import CLASSES
 from gtphd_ros.view.maps import Maps
 
 if TYPE_CHECKING:
-    from gtphd_ros.stream.step import Step
+    from gtphd_ros.stream.step import RadarId, Step
 
-_COLUMNS = 10
+# The columns of a frame's returns, each with the step in which the report keeps it.
+RETURN_COLUMNS = {
+    "x": 1e-3,
+    "y": 1e-3,
+    "doppler": 0.01,  # m/s with own motion removed; NaN if there is none
+    "measured": 0.01,  # with own motion in it
+    "radar": 1,  # its place in `Recording.radars`
+}
+# Those of its tracks. A point has no length, and the last are the classes' probabilities.
+TRACK_COLUMNS = ("id", "x", "y", "vx", "vy", "length", "width", "yaw", "turnRate", *CLASSES)
+Place = tuple[float, float, float]  # x, y and yaw
+
 _MAX_FRAMES = 3000
 _MAX_RETURNS = 1_200_000
 _MAX_ROWS = 250_000
@@ -26,15 +39,20 @@ _MOVING = 0.4  # m/s of range rate over ground
 _BINS = 100  # of step times, per factor of e
 
 
+def _no_returns() -> Floats:
+    return np.empty((0, len(RETURN_COLUMNS)))
+
+
 @dataclass
 class Frame:
     """One scan from each radar, and the tracks after the last of them."""
 
     t: float = 0.0
-    static: Floats = field(default_factory=lambda: np.empty((0, 2)))  # all, if there is no Doppler
-    moving: Floats = field(default_factory=lambda: np.empty((0, 2)))
-    tracks: Floats = field(default_factory=lambda: np.empty((0, _COLUMNS)))  # as in `add_scan`
-    radar: tuple[float, float, float] = (0.0, 0.0, 0.0)  # x, y and yaw of the first radar
+    static: Floats = field(default_factory=_no_returns)  # all, if there is no Doppler
+    moving: Floats = field(default_factory=_no_returns)
+    tracks: Floats = field(default_factory=lambda: np.empty((0, len(TRACK_COLUMNS))))
+    vehicle: Place = (0.0, 0.0, 0.0)  # or the first radar, if it is not known where that is mounted
+    radars: dict[int, Place] = field(default_factory=dict)  # those that were heard, by number
     slowest: float = 0.0  # s, the longest step from this frame to the next
 
     def thin(self, quota: int) -> None:
@@ -50,6 +68,21 @@ class Life:
     start: float
     end: float
     row: list[float]
+    scan: int  # the number of the last that reported it
+    seen: float = 0.0  # s, which leaves out its gaps
+
+
+@dataclass
+class Radar:
+    """What came of one radar."""
+
+    number: int
+    start: float
+    end: float
+    scans: int = 0
+    returns: int = 0
+    longest_gap: tuple[float, float] = (0.0, 0.0)  # s: how long, and from when
+    mount: Place | None = None  # on the vehicle
 
 
 class Recording:
@@ -58,13 +91,14 @@ class Recording:
     def __init__(self) -> None:
         self.frames: list[Frame] = []
         self.lives: dict[int, Life] = {}  # from every scan, so that no brief track is left out
+        self.radars: dict[RadarId, Radar] = {}
         self.maps, self._grids = Maps(), Grids()
         self._frame_id = ""
         self.scans = 0
         self.returns = 0
         self.start = self.end = 0.0
         self._step_times: Counter[int] = Counter()
-        self._radar, self._radar_topic, self._radar_t = (0.0, 0.0, 0.0), "", -math.inf
+        self._vehicle, self._vehicle_topic, self._vehicle_t = (0.0, 0.0, 0.0), "", -math.inf
         self._heard: Counter[str] = Counter()  # scans in this round, by topic
         self._expected: set[str] = set()  # the topics of the last round
         self._round_t = 0.0
@@ -76,15 +110,15 @@ class Recording:
     def add(self, step: Step) -> None:
         """Takes in one step of the pipeline."""
         tracks = step.tracks
-        chances = tracks.class_probabilities
-        classes = (1 + chances.argmax(axis=1)) * chances.any(axis=1)
-        rows = np.column_stack([tracks.id, tracks.state, tracks.extent, tracks.turn_rate, classes])
-        self.add_scan(tracks.t, step.points, rows, step.doppler, step.pose, step.topic)
+        motion = tracks.id, tracks.state, tracks.extent, tracks.turn_rate
+        rows = np.column_stack([*motion, tracks.class_probabilities])
+        scan = step.doppler, step.pose, step.topic, step.radar_frame_id, step.returns.doppler
+        self.add_scan(tracks.t, step.points, rows, *scan, step.mount)
         self._frame_id = step.frame_id
         self.frames[-1].slowest = max(self.frames[-1].slowest, step.seconds)
         self._step_times[round(_BINS * math.log(max(step.seconds, 1e-9)))] += 1
         if grid := self._grids.after(step):
-            self.maps.add(self._round, grid)
+            self.maps.add(self._round, tracks.t, grid)
 
     def frame_of(self, round_: int) -> int:
         """The index of the first frame that is no earlier than a round of the radars."""
@@ -98,26 +132,37 @@ class Recording:
         doppler: Floats | None = None,
         pose: Floats | None = None,
         topic: str = "",
+        frame_id: str = "",
+        measured: Floats | None = None,
+        mount: Floats | None = None,
     ) -> None:
         """Takes in a scan and the tracks after it, all in the tracking frame.
 
-        points: (n, 2|3). rows: (m, 8) id, x, y, vx, vy, length, width, yaw; a point has length 0.
-        The turn rate and the class may follow, which counts from 1 in `CLASSES`, with 0 for none.
-        doppler: (n,) with own motion removed. pose: (4, 4) of the radar.
+        points: (n, 2|3). rows: (m, 8 or more) the first of `TRACK_COLUMNS`.
+        doppler: (n,) with own motion removed, and measured: (n,) with it.
+        pose, mount: (4, 4) from the radar's frame to the tracking frame, and to the vehicle's.
         """
-        rows = np.hstack([rows, np.zeros((len(rows), _COLUMNS - rows.shape[1]))])
+        rows = np.hstack([rows, np.zeros((len(rows), len(TRACK_COLUMNS) - rows.shape[1]))])
+        pose = np.eye(4) if pose is None else pose
+        self._note_lives(t, rows)
         self.start, self.end = self.start if self.scans else t, t
         self.scans += 1
         self.returns += len(points)
-        self._note_lives(t, rows)
-        self._note_radar(t, np.eye(4) if pose is None else pose, topic)
+        radar = self._note_radar(t, (topic, frame_id), len(points), mount)
+        self._note_vehicle(t, pose, mount, topic)
         self._note_round(t, topic)
         if self._round % self._stride == 0:
-            moving = np.zeros(len(points), bool) if doppler is None else np.abs(doppler) > _MOVING
+            returns = np.empty((len(points), len(RETURN_COLUMNS)))
+            returns[:, :2] = points[:, :2]
+            for column, values in enumerate((doppler, measured, radar), start=2):
+                returns[:, column] = np.nan if values is None else values
+            moving = np.abs(returns[:, 2]) > _MOVING
             frame = self.frames[-1]
-            frame.t, frame.tracks, frame.radar = t, rows, self._radar
-            frame.static = np.vstack([frame.static, points[~moving, :2]])
-            frame.moving = np.vstack([frame.moving, points[moving, :2]])
+            frame.t, frame.tracks, frame.vehicle = t, rows, self._vehicle
+            if radar is not None:
+                frame.radars[radar] = _place(pose)
+            frame.static = np.vstack([frame.static, returns[~moving]])
+            frame.moving = np.vstack([frame.moving, returns[moving]])
             frame.thin(self._quota)
 
     def step_time(self, quantile: float) -> float:
@@ -140,15 +185,26 @@ class Recording:
     def _note_lives(self, t: float, rows: Floats) -> None:
         for row in rows.tolist():
             if life := self.lives.get(int(row[0])):
-                life.end, life.row = t, row
+                life.seen += max(t - life.end, 0) if life.scan == self.scans - 1 else 0
+                life.end, life.row, life.scan = t, row, self.scans
             elif len(self.lives) < _MAX_IDS:
-                self.lives[int(row[0])] = Life(t, t, row)
+                self.lives[int(row[0])] = Life(t, t, row, self.scans)
 
-    def _note_radar(self, t: float, pose: Floats, topic: str) -> None:
-        # One radar stands for the vehicle, until it falls silent.
-        if topic == self._radar_topic or t > self._radar_t + 1:
-            self._radar_topic, self._radar_t = topic, t
-            self._radar = pose[0, 3], pose[1, 3], math.atan2(pose[1, 0], pose[0, 0])
+    def _note_radar(self, t: float, key: RadarId, returns: int, mount: Floats | None) -> int | None:
+        """Its number, or None past the most radars, as when a driver names each frame anew."""
+        if key not in self.radars and len(self.radars) == MOST_RADARS:
+            return None
+        radar = self.radars.setdefault(key, Radar(len(self.radars), t, t))
+        radar.longest_gap = max(radar.longest_gap, (t - radar.end, radar.end))
+        radar.end, radar.scans, radar.returns = t, radar.scans + 1, radar.returns + returns
+        radar.mount = None if mount is None else _place(mount)
+        return radar.number
+
+    def _note_vehicle(self, t: float, pose: Floats, mount: Floats | None, topic: str) -> None:
+        # One radar tells where the vehicle is, until it falls silent.
+        if topic == self._vehicle_topic or t > self._vehicle_t + 1:
+            self._vehicle_topic, self._vehicle_t = topic, t
+            self._vehicle = _place(pose if mount is None else pose @ np.linalg.inv(mount))
 
     def _note_round(self, t: float, topic: str) -> None:
         """Starts a new round when a radar comes again, and a new frame if that round is kept."""
@@ -183,6 +239,10 @@ class Recording:
     def _count(self, frames: list[Frame]) -> None:
         self._held_returns += sum(len(frame.static) + len(frame.moving) for frame in frames)
         self._held_rows += sum(len(frame.tracks) for frame in frames)
+
+
+def _place(pose: Floats) -> Place:
+    return float(pose[0, 3]), float(pose[1, 3]), math.atan2(pose[1, 0], pose[0, 0])
 
 
 def spread(points: Floats, count: int) -> Floats:

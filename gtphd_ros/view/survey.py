@@ -38,20 +38,22 @@ class Survey:
         self.frames = recording.frames or [Frame()]
         self.times = np.array([frame.t for frame in self.frames]) - recording.start  # (f,)
         self.clock = _playing_clock(self.times)  # (f,)
-        self.rows = np.vstack([frame.tracks for frame in self.frames])  # (m, 10)
+        self.rows = np.vstack([frame.tracks for frame in self.frames])  # (m, TRACK_COLUMNS)
         counts = [len(frame.tracks) for frame in self.frames]
         self.row_frame = np.repeat(np.arange(len(counts)), counts)  # (m,)
         self.paths = _rows_by_id(self.rows[:, 0].astype(np.int64))
-        self.static = np.vstack([frame.static for frame in self.frames])
-        self.moving = np.vstack([frame.moving for frame in self.frames])
+        self.static = np.vstack([frame.static[:, :2] for frame in self.frames])
+        self.moving = np.vstack([frame.moving[:, :2] for frame in self.frames])
 
-        radar = np.array([frame.radar for frame in self.frames])
-        self.vehicle = radar[:, :2]  # (f, 2)
+        places = np.array([frame.vehicle for frame in self.frames])
+        self.vehicle = places[:, :2]  # (f, 2)
         moves = np.diff(self.vehicle @ [1, 1j])
         jumped = (np.abs(moves) > _MAX_SPEED * np.diff(self.clock) + 1) | (np.diff(self.times) < 0)
         self.jumps = np.flatnonzero(jumped) + 1  # frames before which the path breaks
         self.drives = bool(np.ptp(self.vehicle, axis=0).max() > 1)
-        self.heading = radar[:, 2] + self._mounting(np.where(jumped, 0, moves), radar[:, 2])  # (f,)
+        self.heading = places[:, 2]  # (f,)
+        if not any(radar.mount for radar in recording.radars.values()):
+            self.heading = self.heading + self._mounting(np.where(jumped, 0, moves), self.heading)
 
     def whole(self) -> Box:
         """Where the tracks and the vehicle went, or else where the returns are."""

@@ -102,7 +102,7 @@ class TopView:
             self.axes.text(inner.x1, inner.y1, f" {name}", color=TEXT, size=10, clip_on=True)
 
     def _dots(self, points: Floats, shade: str, size: float, alpha: float = 1.0) -> None:
-        self.axes.plot(*points.T, "o", color=shade, ms=size, mew=0, alpha=alpha, zorder=2)
+        self.axes.plot(*points.T[:2], "o", color=shade, ms=size, mew=0, alpha=alpha, zorder=2)
 
     def _tracks(self, rows: Floats, trails: list[Floats], dot: float) -> None:
         colours = _colours(rows)

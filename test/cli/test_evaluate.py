@@ -177,6 +177,17 @@ def test_truth_is_scored_at_its_own_times(evaluate):
     assert errors(evaluate(tracks, with_an_empty_frame)["scores"]) == [4, 0, 2, 0]
 
 
+def test_uneven_scans_with_truth_at_each_are_scored_row_for_row(evaluate):
+    times = np.cumsum(np.random.default_rng(0).uniform(0.002, 0.05, 200))
+    truth = walk(times) + walk(times[::2], 2, 9)
+    assert errors(evaluate(walk(times[::3]) + walk(times, 2, 9), truth)["scores"]) == [
+        300,
+        133,
+        100,
+        0,
+    ]
+
+
 def test_recordings_are_pooled_as_pairs_or_by_their_names(tmp_path, capsys):
     files = []
     for name, found in (("a", 10), ("a.1", 4)):

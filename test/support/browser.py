@@ -16,7 +16,7 @@ FLAGS = [
     "--disable-sync",
     "--remote-debugging-pipe",
 ]
-KEY_CODES = {" ": 32, "Enter": 13, "Tab": 9}
+KEY_CODES = {" ": 32, "Enter": 13, "Tab": 9, "ArrowDown": 40}
 
 
 class Browser:

@@ -68,6 +68,7 @@ def test_step_times_count_every_step_even_where_frames_are_dropped(monkeypatch):
         tracks = SimpleNamespace(t=0.1 * i, id=[1], state=np.ones((1, 4)), extent=np.ones((1, 3)))
         tracks.turn_rate, tracks.class_probabilities = np.zeros(1), np.zeros((1, 4))
         scan = {"points": NO_POINTS, "doppler": None, "pose": pose(0), "topic": ""}
+        scan |= {"radar_frame_id": "", "mount": None, "returns": SimpleNamespace(doppler=None)}
         recording.add(
             SimpleNamespace(tracks=tracks, seconds=cost, frame_id="odom", occupancy=None, **scan)
         )

@@ -1,7 +1,9 @@
 """The report in a real browser, worked with the mouse and keys, and judged by what it shows."""
 
 import io
+import json
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,15 +11,22 @@ from PIL import Image
 
 from gtphd_ros.colours import colour
 from gtphd_ros.config import load_config
+from gtphd_ros.io.objects import Objects
 from gtphd_ros.sim.scene import Scene
 from gtphd_ros.sim.world import CAR, RoadUser, Route
+from gtphd_ros.stream.grid import Grid
+from gtphd_ros.stream.health import Status
+from gtphd_ros.study.scoring.comparison import compare
+from gtphd_ros.study.scoring.protocol import Protocol
 from gtphd_ros.view.recording import Recording
 from gtphd_ros.view.report import write_report
 from support.browser import Browser
+from support.command import gtphd
 from support.grids import scene_steps
 from support.recordings import drive, pixels_of
 
-ROWS = "#tracks tbody tr"
+ROWS, ERRORS = "#tracks tbody tr", "#errors tbody tr"
+MISSED, MATCHED = np.array([[0xFF, 0x5C, 0x6C], [0x58, 0xD6, 0x8D]]) / 255
 
 
 @pytest.fixture(scope="module")
@@ -35,8 +44,9 @@ def show(browser, tmp_path):
     """Opens a report. Afterwards, checks that it raised no error and asked for no other file."""
     path = tmp_path / "report.html"
 
-    def open_report(recording, title="drive", overrides=None, warnings=()):
-        write_report(recording, path, title, load_config("default", overrides), warnings)
+    def open_report(recording, title="drive", overrides=None, warnings=(), **more):
+        write_report(recording, path, title, load_config("default", overrides), warnings, **more)
+        browser.resize(1400, 850)
         browser.open(path)
         return browser
 
@@ -51,10 +61,10 @@ def seconds(page):
 
 
 def drawn(page, rgb):
-    """Window pixels of the top view that have a colour, clear of its buttons and legend."""
+    """Window pixels of the top view that have a colour."""
     left, top, width, height = page.box("#view")
     pixels = pixels_of(Image.open(io.BytesIO(page.screenshot())), rgb, tolerance=3)
-    inside = (pixels > (left, top + 90)) & (pixels < (left + width, top + height - 60))
+    inside = (pixels > (left, top)) & (pixels < (left + width, top + height))
     return pixels[inside.all(axis=1)]
 
 
@@ -62,6 +72,41 @@ def person(page):
     """The centre of the dot of track 2, which lies below its label."""
     pixels = drawn(page, colour(2))
     return pixels[pixels[:, 1] > pixels[:, 1].max() - 9].mean(axis=0)
+
+
+def centre(page):
+    left, top, width, height = page.box("#view")
+    return np.array([left + width / 2, top + height / 2])
+
+
+def middle(page, rgb):
+    """Of a closed outline."""
+    pixels = drawn(page, rgb)
+    return (pixels.min(axis=0) + pixels.max(axis=0)) / 2
+
+
+def is_on_show(page, selector):
+    """Whether it is whole in the window, and nothing lies over any of its corners."""
+    return page.evaluate(f"""(() => {{
+        const it = document.querySelector({selector!r}), box = it.getBoundingClientRect();
+        return [box.left + 5, box.right - 5].every((x) => [box.top + 5, box.bottom - 5].every(
+            (y) => it.contains(document.elementFromPoint(x, y))));
+    }})()""")
+
+
+def scored(recording, name="Pkw"):
+    """Of `drive`. The car's track is 8 up to 1 s, a cyclist has none, and the person no truth."""
+    times = np.arange(0, 6, 0.5)
+    truth = [
+        (1000 + t, k, x + 5 * t, y, 4, 2, k) for t in times for k, x, y in ((0, 20, 4), (1, 5, -3))
+    ]
+    tracks = [
+        (f.t, 8 if f.t < 1001 else row[0], *row[1:3]) for f in recording.frames for row in f.tracks
+    ]
+    columns = ("t", "id", "x", "y", "length", "width", "class")
+    truth, tracks = (dict(zip(columns, np.transpose(r), strict=False)) for r in (truth, tracks))
+    truth = Objects.of("truth", truth, ids=[name, "c7"], classes=[name, "cyclist"])
+    return compare(truth, Objects.of("tracks", tracks), Protocol(), print)
 
 
 def test_it_plays_pauses_and_stops_at_the_end(show):
@@ -135,7 +180,7 @@ def test_the_table_and_the_view_select_the_same_track(show):
     ]
     page.click(f"{ROWS}:nth-child(2)")
     assert seconds(page) >= 2
-    assert page.texts("#readout") == ["Track 2\nx 15.0 m, y -8.0 m\n0.0 m/s, point"]
+    assert page.texts("#readout") == ["Track 2 in this frame: x 15.0 m, y -8.0 m\n0.0 m/s, point"]
     page.press("Escape")
     assert not page.texts(f"{ROWS}[aria-current]")
     place = person(page).tolist()
@@ -152,9 +197,7 @@ def test_a_track_chosen_in_the_table_is_brought_into_view(show, keys):
     page.press(*"dddddd", *keys, *"++++++")
     assert len(drawn(page, colour(2))) == 0
     page.click(f"{ROWS}:nth-child(2)")
-    page.press("-")
-    assert len(drawn(page, colour(2))) > 20
-    assert len(page.texts("#follow[aria-pressed=true]")) == len(keys)
+    assert person(page) == pytest.approx(centre(page), abs=2)
 
 
 def test_the_keyboard_alone_will_do(show):
@@ -166,7 +209,7 @@ def test_the_keyboard_alone_will_do(show):
     assert person(page) - start == pytest.approx([80, -80], abs=1)
     page.press("f", "-")
     assert page.texts("#follow[aria-pressed=true]")
-    for _ in range(25):
+    for _ in range(40):
         if not page.texts(f"{ROWS}:focus"):
             page.press("Tab")
     page.press("ArrowDown")
@@ -185,7 +228,7 @@ def test_a_track_too_brief_for_any_frame_is_still_listed_and_found(show):
 
 
 def test_a_car_is_on_the_static_map_only_while_it_is_parked(show):
-    recording, occupied = Recording(), np.array([0x8A, 0x6A, 0x3C]) / 255
+    recording, occupied = Recording(), np.array([0x65, 0x50, 0x2F]) / 255
     for step in scene_steps(Scene(10, [RoadUser(CAR, Route(25, 0, {0: 0, 4: 0, 6: 6}))])):
         recording.add(step)
     page = show(recording)
@@ -195,17 +238,154 @@ def test_a_car_is_on_the_static_map_only_while_it_is_parked(show):
         assert (len(drawn(page, occupied)) > 20) == is_shown
 
 
-def test_a_track_has_its_commonest_class_and_its_turn_rate(show):
+def test_a_tracks_class_and_size_agree_and_its_gaps_do_not_count(show):
     recording = Recording()
-    for i in range(10):
-        rows = [[1, i, 0, 9, 0, 4, 2, 0, -0.35, 3 if i < 7 else 4], [2, 0, 9, 1, 0, 0, 0, 0, 0, 1]]
-        recording.add_scan(i / 10, np.empty((0, 2)), np.array(rows, float))
+    car, person, unsure = [4, 2, 0, -0.35, 0.2, 0, 0.8], [0, 0, 0, 0, 1, 0, 0], [0.44, 0.16, 0.4]
+    for i in range(100):
+        rows = [[1, i, 0, 9, 0, *(car if i < 55 else person)], [2, 0, 9, 1, 0, *car[:4], *unsure]]
+        recording.add_scan(i / 10, np.empty((0, 2)), np.array(rows[: 1 if 5 < i < 95 else 2]))
     page = show(recording)
+    assert page.texts(f"{ROWS} td") == [
+        *("1", "0.0", "9.9", "9.0", "point", "pedestrian"),
+        *("2", "0.0", "0.9", "1.0", "4.0 × 2.0", "unsure"),
+    ]
+    assert page.texts("#tracks th")[2:4] == ["Seen for (s)", "Median speed (m/s)"]
     page.click(f"{ROWS}:nth-child(1)")
-    assert page.texts("#readout")[0].endswith("\ncar, turning right at 20°/s")
-    page.click("#tracks th:last-child button")
-    page.click("#tracks th:last-child button")
-    assert page.texts(f"{ROWS} td:last-child") == ["pedestrian", "car"]
+    assert page.texts("#readout")[0].endswith(
+        "right at 20°/s, 4.0 × 2.0 m\ncar 80%, pedestrian 20%"
+    )
+
+
+def test_zoom_stays_on_the_pointer_or_the_selection_while_the_vehicle_is_followed(show):
+    page = show(drive())
+    page.click("#scrub", across=0.5)
+    page.press("f", "-", "-")
+    place = person(page)
+    for _ in range(6):
+        page.mouse("Wheel", *place.tolist(), deltaX=0, deltaY=-100)
+    assert person(page) == pytest.approx(place, abs=3)
+    assert page.texts("#follow[aria-pressed=true]")
+    page.drag(place.tolist(), place.tolist())
+    page.press(*"++++", "Escape")
+    assert person(page) == pytest.approx(place, abs=12)
+
+
+def test_a_selected_track_is_followed(show):
+    page = show(drive(seconds=60, speed=20))
+    page.click(f"{ROWS}:nth-child(2)")
+    page.press("+", *["ArrowRight"] * 12)
+    assert person(page) == pytest.approx(centre(page), abs=2)
+    page.press("t", "f", "ArrowRight", "t")
+    assert person(page) == pytest.approx(centre(page), abs=2)
+    page.click("#scrub", across=0.9)
+    assert page.texts("#readout")[0].startswith("Track 2 is not in this frame")
+    page.press("Escape", "f", "f")
+    assert len(drawn(page, colour(1))) > 20
+
+
+def test_space_plays_whatever_was_pressed_last(show):
+    page = show(drive(seconds=60))
+    for control in ("#follow", "[data-layer=map]"):
+        page.click(control)
+        pressed = page.texts("[aria-pressed=true]")
+        for label in ("Pause", "Play"):
+            page.press(" ")
+            assert page.texts("#play") == [label]
+            assert page.texts("[aria-pressed=true]") == pressed
+
+
+@pytest.mark.parametrize("width", [390, 700, 960, 1400])
+def test_the_view_the_readout_and_the_buttons_are_seen_together(show, width):
+    page = show(recording := drive(), comparison=scored(recording))
+    page.resize(width, 760)
+    page.evaluate(f"document.querySelector({ERRORS!r}).scrollIntoView()")
+    page.click(ERRORS)
+    for selector in ("#view", "#readout", "#follow", "#zoom-in", "#play", "#legend", ERRORS):
+        assert is_on_show(page, selector), selector
+    assert page.box("#view")[3] > 250
+    page.click("[data-list=tracks]")
+    page.click(ROWS)
+    for each in ("documentElement", "getElementById('readout')", "getElementById('tracks')"):
+        assert page.evaluate(f"document.{each}.scrollWidth <= document.{each}.clientWidth"), each
+
+
+def test_returns_of_other_times_are_drawn_only_when_asked_for(show):
+    page = show(drive())
+    for layer in ("tracks", "moving", "static", "radars"):
+        page.click(f"[data-layer={layer}]")
+
+    def marks():
+        left, top, width, height = page.box("#view")
+        view = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+        view = np.asarray(view.crop((left, top, left + width, top + height)), int)
+        return (view[..., 1] > view[..., 2]).sum()  # The rest of the page is bluish.
+
+    before = marks()
+    page.click("[data-layer=scenery]")
+    assert marks() > before + 200
+    assert page.texts("[data-layer=scenery][aria-pressed=true]") == ["returns of other times"]
+
+
+def test_an_old_static_map_says_its_age(show):
+    recording = drive()
+    recording.maps.add(0, 1000, Grid((20.0, 0.0), np.full((4, 4), 100, np.int8)))
+    page, occupied = show(recording), np.array([0x65, 0x50, 0x2F]) / 255
+    assert page.texts("[data-layer=map]") == ["static map"] and len(drawn(page, occupied)) > 100
+    page.press(*["ArrowRight"] * 32)
+    assert page.texts("[data-layer=map]") == ["map, 3.2 s old"] and len(drawn(page, occupied)) < 10
+
+
+def test_a_return_tells_its_radar_and_its_doppler(show):
+    recording, pose = Recording(), np.eye(4)
+    pose[:2] = [[0, -1, 0, 10], [1, 0, 0, 0]]
+    for name, point, doppler in (("front", [-5.0, 0], None), ("left", [7.0, 4], np.array([-3.21]))):
+        scan = {"topic": f"/radar/{name}/points", "measured": doppler and doppler + 9}
+        recording.add_scan(0.0, np.array([point]), np.empty((0, 8)), doppler, pose, **scan)
+    page = show(recording)
+    place = middle(page, (1, 1, 1)).tolist()
+    page.mouse("Moved", *place)
+    lines = "Return of left", "5.0 m away at 36.9°", "Doppler −3.21 m/s over the ground"
+    assert page.texts("#tip:not([hidden])") == ["\n".join([*lines, "+5.79 m/s with own motion"])]
+    page.mouse("Moved", place[0] + 30, place[1])
+    assert not page.texts("#tip:not([hidden])")
+    page.evaluate("document.getElementById('radar').focus()")
+    page.press("ArrowDown")
+    assert len(drawn(page, (1, 1, 1))) == 0
+
+
+def test_each_error_is_listed_and_can_be_gone_to(show):
+    page = show(recording := drive(), comparison=scored(recording))
+    assert page.texts(f"{ERRORS} td") == [
+        *("Miss", "cyclist c7", "0.0", "12"),
+        *("False", "track 2", "2.0", "8"),
+        *("Switch", "Pkw Pkw, 8 → 1", "1.0", "1"),
+    ]
+    assert page.texts("nav b")[1] == f"{1 - (12 + 8 + 1) / 24:.3f}"
+    page.click("[data-layer=false]")
+    for number, t, shade in ((1, 3, MISSED), (3, 1, MATCHED)):
+        page.click(f"{ERRORS}:nth-child({number})")
+        assert seconds(page) == t
+        assert middle(page, shade) == pytest.approx(centre(page), abs=2)
+    page.press("ArrowUp")
+    assert seconds(page) == 4 and person(page) == pytest.approx(centre(page), abs=2)
+    assert page.texts("#readout")[0].startswith("False track 2 from 2.00 to 5.50 s")
+
+
+def test_the_command_shows_each_radars_calibration_and_the_scores(browser, tmp_path, capsys):
+    old, report = Path(__file__).parents[1] / "released" / "d385b8f", tmp_path / "report.html"
+    flags = [old / "truth.csv", "--cutoff", 6]
+    tracks, flip = tmp_path / "tracks.csv", "radar.flip_doppler:=true"
+    arguments = [old / "bag.mcap.zstd", "--topic", "/radar_left/points", "-p", flip, "-o", tracks]
+    assert gtphd("track", *arguments, "--report", report, "--truth", *flags) == 0
+    assert gtphd("evaluate", tracks, *flags, "--json") == 0
+    scores = json.loads(capsys.readouterr().out)["scores"]
+    browser.open(report)
+    shown = list(map(float, browser.texts("nav b")[:3]))
+    assert shown == pytest.approx([scores[name] for name in ("hota", "mota", "idf1")], abs=1e-3)
+    facts = dict(zip(browser.texts("#radars dt"), browser.texts("#radars dd"), strict=True))
+    assert facts["on the vehicle"] == "x 3.00 m, y 0.80 m, yaw 34.4°"
+    assert facts["tracked"].startswith("9 scans at 6.7 Hz")
+    assert "approaching positive" in facts["range rate"]
 
 
 def test_names_stay_text(show):
@@ -214,6 +394,14 @@ def test_names_stay_text(show):
     assert page.texts("h1") == [name]
     assert page.texts("#warnings li") == [name, "another"]
     assert page.texts(".changed td")[:2] == ["odom_frame_id", '"' + name.replace('"', '\\"') + '"']
+    assert not page.texts("#bold")
+    recording = drive()
+    recording.add_scan(1006, np.ones((1, 2)), np.empty((0, 8)), topic="<b id=bold>", frame_id=name)
+    statuses = [Status("tracker", 0, "", {}), Status(name, 2, name, {name: name})]
+    page = show(recording, statuses=statuses, comparison=scored(recording, name))
+    assert name in page.texts("#scores td") and name in page.texts("#radars h3")
+    assert f"{name} {name}, 8 → 1" in page.texts(f"{ERRORS} td")
+    assert "<b id=bold>" in page.texts("#radar option")
     assert not page.texts("#bold")
     assert len(page.texts(ROWS)) == 2
 

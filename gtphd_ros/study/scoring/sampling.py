@@ -14,14 +14,14 @@ _UNEVEN = 0.1  # s that may pass between the bursts of several radars
 _MOTION = ("x", "y", "vx", "vy")
 
 
-def frame_times(truth: Objects) -> Floats:
-    """The truth's times. Where objects each have their own, a round of them is one frame."""
-    order = np.argsort(truth.t, kind="stable")
-    labels = np.split(truth.label[order], np.searchsorted(truth.t[order], truth.times[1:]))
+def frame_times(objects: Objects) -> Floats:
+    """Their times. Where they each have their own, a round of them is one frame."""
+    order = np.argsort(objects.t, kind="stable")
+    labels = np.split(objects.label[order], np.searchsorted(objects.t[order], objects.times[1:]))
     times: list[float] = []
     present: set[int] = set()
-    longest = 0.9 * truth.period()
-    for t, group in zip(truth.times.tolist(), labels, strict=True):
+    longest = 0.9 * objects.period()
+    for t, group in zip(objects.times.tolist(), labels, strict=True):
         these = set(group.tolist())
         if present and these and t - times[-1] < longest and present.isdisjoint(these):
             present |= these
@@ -45,7 +45,7 @@ def with_velocity(objects: Objects) -> Objects:
 
 
 def sample(objects: Objects, times: Floats) -> Objects:
-    """At the sorted `times`. An object is there if one of its rows is within half its period.
+    """At sorted `times`. An object is there if it is in the nearest scan, within half a period.
 
     Positions and velocities are interpolated. All else is that of the nearest row.
     """
@@ -67,9 +67,10 @@ def _nearest_rows(objects: Objects, times: Floats) -> tuple[Ints, Ints]:
     """For each object at each time when it is there: its nearest row, and the index of the time."""
     if not len(objects):
         return np.zeros(0, int), np.zeros(0, int)
-    least = max(0.51 * objects.period(), SAME_TIME)
-    most = max(least, 0.51 * min(objects.period(0.9), _UNEVEN))
-    # Scans may come unevenly. Then the nearest one says who is there.
+    half = max(0.51 * objects.period(), SAME_TIME)
+    most = max(half, 0.51 * min(objects.period(0.9), _UNEVEN))
+    # The nearest scan says who is there, unless the objects each have their own times.
+    least = half if len(frame_times(objects)) < 0.9 * len(objects.times) else 0
     reach = np.clip(distance_to(times, objects.times), least, most)
     first = np.searchsorted(times, objects.t - 1.01 * most)
     counts = np.searchsorted(times, objects.t + 1.01 * most) - first

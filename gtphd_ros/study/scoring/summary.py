@@ -45,6 +45,12 @@ def summarise(comparisons: Sequence[Comparison]) -> dict[str, Any]:
     }
 
 
+def headline(comparison: Comparison) -> dict[str, str]:
+    """The main scores of one recording, as text."""
+    found = scores([count(comparison)])
+    return {_SHARES[name]: _figure(found[name]) or "unknown" for name in ("hota", "mota", "idf1")}
+
+
 def tables(summary: dict[str, Any], cutoff: float) -> Iterator[Table]:
     """What `summarise` gave, for people."""
     recordings = [(each["tracks"], each) for each in summary["by_recording"]]

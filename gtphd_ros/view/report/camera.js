@@ -43,20 +43,6 @@ class Camera {
     this.scale = Math.min(this.width / width, this.height / height);
   }
 
-  /** How far off centre a place is: 1 at the edge of the view. */
-  offCentre(x, y) {
-    const share = Math.max(Math.abs(x - this.x) / this.width, Math.abs(y - this.y) / this.height);
-    return 2 * share * this.scale;
-  }
-
-  widenTo(x, y) {
-    this.zoom(Math.min(0.8 / this.offCentre(x, y), 1));
-  }
-
-  bringIn(x, y) {
-    if (this.offCentre(x, y) > 0.95) this.centreOn(x, y);
-  }
-
   /** Drags the ground by so many pixels. */
   pan(right, down) {
     this.centreOn(this.x - right / this.scale, this.y + down / this.scale);
@@ -71,8 +57,8 @@ class Camera {
   }
 }
 
-/** Calls pan(right, down) on a drag, zoom(factor, left, top) on the wheel, and pick(left, top). */
-function watchPointer(canvas, { pan, zoom, pick }) {
+/** Calls pan(right, down) on a drag, zoom(factor, left, top) on the wheel, and pick and hover. */
+function watchPointer(canvas, { pan, zoom, pick, hover }) {
   const CLICK_SLOP = 4; // pixels
   let last = null;
   let dragged = false;
@@ -82,6 +68,7 @@ function watchPointer(canvas, { pan, zoom, pick }) {
     dragged = false;
   };
   canvas.onpointermove = (event) => {
+    hover(last ? null : [event.offsetX, event.offsetY]);
     if (event.pointerId !== last?.pointerId) return;
     const [right, down] = [event.clientX - last.clientX, event.clientY - last.clientY];
     dragged ||= Math.hypot(right, down) > CLICK_SLOP;
@@ -89,6 +76,7 @@ function watchPointer(canvas, { pan, zoom, pick }) {
     pan(right, down);
     last = event;
   };
+  canvas.onpointerleave = () => hover(null);
   canvas.onlostpointercapture = () => (last = null);
   canvas.onclick = (event) => dragged || pick(event.offsetX, event.offsetY);
   canvas.onwheel = (event) => {

@@ -1,28 +1,49 @@
-// What is on show, and the controls that change it.
+// What is on show: the frame, the selection, and what the camera follows.
 
-const ZOOM = 1.4;
-const PAN = 80; // pixels
+const CLOSE_UP = 36; // m that the view's shorter side spans at most, on going to an error
 
 class Player {
   index = 0;
-  selected = null;
-  following = false;
+  selected = null; // a track or an error
+  following = null; // "vehicle" or "selection"
+  anchor = null; // where that was when the camera last moved with it
+  pointer = null; // the pixel that is hovered
   playhead = null; // s on the frames' clock, while playing
   drawing = false;
 
   constructor(run) {
     this.run = run;
     this.last = run.frames.length - 1;
+    this.makeLists();
     this.camera = new Camera(element("view"));
     this.view = new TopView(run, this.camera);
     this.timeline = new Timeline(element("timeline"), run.frames, (index) => this.seek(index));
-    this.table = new TrackTable(element("tracks").children[0], run.tracks, (id) => this.show(id));
     element("scrub").max = this.last;
     element("follow").hidden = !run.drives;
     this.fit();
-    this.follow(run.follow);
+    if (run.follow) this.toggleFollowing("vehicle");
     // Opening on the first tracks shows at once whether there is anything to see.
-    this.seek(run.frames.findIndex((frame) => frame.tracks.length));
+    this.seek(run.tracks.states.findIndex((states) => states.length));
+  }
+
+  makeLists() {
+    const { byId, truth } = this.run.tracks;
+    const errors = truth?.errors ?? [];
+    const table = (id, columns, subjects, order) =>
+      new Table(element(id).children[0], columns, subjects, (each) => this.show(each), order);
+    this.trackTable = table("tracks", TRACK_COLUMNS, [...byId.values()], ["id", "ascending"]);
+    this.errorTable = table("errors", ERROR_COLUMNS, errors, ["frames", "descending"]);
+    document.body.classList.toggle("scored", !!truth);
+    const isCut = truth?.errorCount > errors.length;
+    element("more-errors").textContent = isCut ? `The longest ${errors.length} of ${truth.errorCount}` : "";
+    this.openList(truth ? "errors" : "tracks");
+  }
+
+  openList(name) {
+    for (const tab of document.querySelectorAll("[data-list]")) {
+      tab.ariaPressed = tab.dataset.list === name;
+      element(tab.dataset.list).hidden = tab.dataset.list !== name;
+    }
   }
 
   seek(index) {
@@ -48,48 +69,91 @@ class Player {
     if (this.index === this.last) this.playhead = null;
   }
 
-  follow(on) {
-    this.following = on && this.run.drives;
-    if (this.following && this.camera.width / this.camera.scale > 2 * this.run.followed[0]) {
+  /** The place of what is followed. */
+  target() {
+    const [x, y] = this.run.frames[this.index].vehicle;
+    return this.following === "selection" ? placeOf(this.selected, this.index) : { x, y };
+  }
+
+  /** From where it is in the view now. */
+  follow(what) {
+    this.following = what;
+    this.anchor = this.target();
+    this.redraw();
+  }
+
+  /** Moves the camera as far as its target has moved, so that a zoom to one side lasts. */
+  keepFollowing() {
+    if (!this.following) return;
+    const { camera, anchor } = this;
+    this.anchor = this.target();
+    camera.centreOn(camera.x + this.anchor.x - anchor.x, camera.y + this.anchor.y - anchor.y);
+  }
+
+  centreOn(what) {
+    this.follow(what);
+    if (this.camera.width / this.camera.scale > 2 * this.run.followed[0]) {
       this.camera.fit(0, 0, ...this.run.followed);
     }
-    this.redraw();
+    this.camera.centreOn(this.anchor.x, this.anchor.y);
+  }
+
+  toggleFollowing(what) {
+    if (this.following === what) this.follow(null);
+    else if (what === "vehicle" ? this.run.drives : this.selected) this.centreOn(what);
   }
 
   fit() {
     this.camera.fit(...this.run.whole);
-    this.follow(false);
+    this.follow(null);
   }
 
   pan(right, down) {
-    this.camera.pan(right, down);
-    this.follow(false);
-  }
-
-  zoom(factor, left, top) {
-    this.camera.zoom(factor, left, top);
-    this.redraw();
-  }
-
-  select(id) {
-    this.selected = this.run.tracks.get(id);
-    this.table.markSelected(id);
-    this.redraw();
-  }
-
-  /** Selects a track, and goes to a time and a place at which it can be seen. */
-  show(id) {
-    const { states, start } = this.run.tracks.get(id);
-    const state = states.find(({ index }) => index === this.index) ?? states[states.length >> 1];
-    this.seek(state.index ?? this.run.frames.findLastIndex(({ t }) => t <= start));
     this.keepFollowing();
-    if (this.following) this.camera.widenTo(state.x, state.y);
-    else this.camera.bringIn(state.x, state.y);
-    this.select(id);
+    this.camera.pan(right, down);
+    this.follow(null);
   }
 
-  keepFollowing() {
-    if (this.following) this.camera.centreOn(...this.run.frames[this.index].vehicle);
+  /** About a pixel, or else the selection if it is in view, or else the centre. */
+  zoom(factor, pixel) {
+    this.keepFollowing();
+    const place = this.selected && placeOf(this.selected, this.index);
+    const about = pixel ?? (place && this.camera.toScreen(place.x, place.y));
+    this.camera.zoom(factor, ...(about && this.camera.sees(...about) ? about : []));
+    this.redraw();
+  }
+
+  select(subject) {
+    this.keepFollowing();
+    this.selected = subject;
+    if (subject) this.openList(subject.kind ? "errors" : "tracks");
+    for (const table of [this.trackTable, this.errorTable]) table.markSelected(subject);
+    // With nothing left to follow, a long drive must not run out of the view.
+    const fallback = this.run.follow ? "vehicle" : null;
+    this.follow(!subject && this.following === "selection" ? fallback : this.following);
+  }
+
+  /** Selects a track or an error, goes to a time at which it can be seen, and follows it. */
+  show(subject) {
+    const { states } = subject;
+    const now = states.find(({ index }) => index === this.index);
+    this.seek((subject.kind ? subject : (now ?? states[states.length >> 1])).index);
+    this.select(subject);
+    this.centreOn("selection");
+    const { camera } = this;
+    if (subject.kind) camera.scale = Math.max(camera.scale, Math.min(camera.width, camera.height) / CLOSE_UP);
+    document.querySelector("main").scrollIntoView({ block: "nearest" });
+  }
+
+  /** A tap stands for hovering too, as a finger cannot. */
+  pick(left, top) {
+    this.select(this.run.tracks.byId.get(this.view.trackAt(this.index, left, top)?.id));
+    this.hover([left, top]);
+  }
+
+  hover(pixel) {
+    this.pointer = pixel;
+    this.updateTip();
   }
 
   /** Asks for one drawing, however many changes come before it. */
@@ -111,6 +175,8 @@ class Player {
       this.view.draw(this.index, this.selected);
       this.timeline.draw(this.index, this.selected);
       this.updateControls();
+      this.updateLegend();
+      this.updateTip();
     }
     this.drawing = this.playhead !== null;
     if (this.drawing) requestAnimationFrame(() => this.tick());
@@ -121,68 +187,43 @@ class Player {
     element("time").value = element("scrub").ariaValueText = `${frame.t.toFixed(2)} s`;
     element("scrub").value = this.index;
     element("play").textContent = this.playhead === null ? "Play" : "Pause";
-    element("follow").ariaPressed = this.following;
-    this.table.markPresent(frame.tracks);
-    element("readout").hidden = !this.selected;
-    if (!this.selected) return;
-    const { id, colour } = this.selected;
-    const state = frame.tracks.find((other) => other.id === id);
-    element("readout").textContent = `Track ${id}\n${describeState(state)}`;
-    element("readout").style.borderColor = colour;
+    element("follow").ariaPressed = this.following === "vehicle";
+    element("follow-selected").ariaPressed = this.following === "selection";
+    element("follow-selected").disabled = !this.selected;
+    const { states, byId, truth } = this.run.tracks;
+    const isNow = ({ index, start, end }) => index === this.index || (start <= frame.t && frame.t <= end);
+    this.trackTable.markPresent(states[this.index].map(({ id }) => byId.get(id)));
+    this.errorTable.markPresent(truth?.errors.filter(isNow) ?? []);
+    this.updateReadout(frame);
+  }
+
+  updateReadout(frame) {
+    const { selected, run } = this;
+    const readout = element("readout");
+    readout.classList.toggle("idle", !selected);
+    readout.style.setProperty("--swatch", selected?.colour ?? "");
+    if (!selected) readout.textContent = "Choose a row to go to it. Point at a return for its Doppler.";
+    else if (selected.kind) readout.textContent = describeError(selected, run.frames);
+    else readout.textContent = describeTrack(selected, frame, run.classes);
+  }
+
+  updateLegend() {
+    const { staleness } = this.view.mapAt(this.index);
+    const entry = document.querySelector("[data-layer=map]");
+    entry.textContent = staleness ? `map, ${staleness.toFixed(1)} s old` : "static map";
+    entry.classList.toggle("stale", staleness > 0);
+  }
+
+  updateTip() {
+    const { camera, index, pointer, run, view } = this;
+    const point = pointer && view.returnAt(index, ...pointer);
+    const box = pointer && !point && view.boxAt(index, ...pointer);
+    const tip = element("tip");
+    tip.hidden = !point && !box;
+    if (tip.hidden) return;
+    tip.textContent = point ? describeReturn(point, run.frames[index], run.radars) : describeBox(box);
+    const beside = (at, size, room) => `${Math.max(at + 14 + size > room ? at - 14 - size : at + 14, 0)}px`;
+    tip.style.left = beside(pointer[0], tip.offsetWidth, camera.width);
+    tip.style.top = beside(pointer[1], tip.offsetHeight, camera.height);
   }
 }
-
-function describeState(state) {
-  if (!state) return "not in this frame";
-  const place = `x ${state.x.toFixed(1)} m, y ${state.y.toFixed(1)} m`;
-  const size = describeSize(state) + (state.length ? " m" : "");
-  const lines = [place, `${state.speed.toFixed(1)} m/s, ${size}`];
-  const turn = Math.round((state.turnRate * 180) / Math.PI);
-  const course = turn ? `turning ${turn > 0 ? "left" : "right"} at ${Math.abs(turn)}°/s` : "straight";
-  if (state.className) lines.push(`${state.className}, ${course}`);
-  return lines.join("\n");
-}
-
-function connectKeys(player) {
-  const actions = {
-    " ": () => player.togglePlay(),
-    arrowleft: (event) => player.seek(player.index - (event.shiftKey ? 10 : 1)),
-    arrowright: (event) => player.seek(player.index + (event.shiftKey ? 10 : 1)),
-    "+": () => player.zoom(ZOOM),
-    "=": () => player.zoom(ZOOM),
-    "-": () => player.zoom(1 / ZOOM),
-    w: () => player.pan(0, PAN),
-    a: () => player.pan(PAN, 0),
-    s: () => player.pan(0, -PAN),
-    d: () => player.pan(-PAN, 0),
-    f: () => player.follow(!player.following),
-    0: () => player.fit(),
-    escape: () => player.select(null),
-  };
-  document.onkeydown = (event) => {
-    const action = actions[event.key.toLowerCase()];
-    const ownKey = event.target.matches(event.key === " " ? "button, select" : "select");
-    if (!action || ownKey || event.ctrlKey || event.metaKey || event.altKey) return;
-    event.preventDefault();
-    action(event);
-  };
-}
-
-function connectControls(player) {
-  element("play").onclick = () => player.togglePlay();
-  element("scrub").oninput = (event) => player.seek(+event.target.value);
-  element("follow").onclick = () => player.follow(!player.following);
-  element("fit").onclick = () => player.fit();
-  element("zoom-in").onclick = () => player.zoom(ZOOM);
-  element("zoom-out").onclick = () => player.zoom(1 / ZOOM);
-  watchPointer(element("view"), {
-    pan: (right, down) => player.pan(right, down),
-    zoom: (factor, left, top) => player.zoom(factor, left, top),
-    pick: (left, top) => player.select(player.view.trackAt(player.index, left, top)),
-  });
-  new ResizeObserver(() => player.redraw()).observe(element("view"));
-}
-
-const player = new Player(loadRun());
-connectControls(player);
-connectKeys(player);

@@ -16,65 +16,116 @@ function freshContext(canvas) {
   return context;
 }
 
-/** The [x, y] of each packed return. Unpacking only the frame on show keeps loading quick. */
-function unpackReturns([left, bottom, step, text]) {
-  const bytes = atob(text);
-  const steps = (i) => bytes.charCodeAt(i) + 256 * bytes.charCodeAt(i + 1);
-  return Array.from({ length: bytes.length / 4 }, (_, i) => [
-    left + step * steps(4 * i),
-    bottom + step * steps(4 * i + 2),
-  ]);
+const named = (columns, row) => Object.fromEntries(columns.map((name, i) => [name, row[i]]));
+
+/** Packed returns or cells as objects. Unpacking only the frame on show keeps loading quick. */
+function unpack(packed, columns) {
+  const rows = [];
+  packed.forEach(([low, step, size, text], column) => {
+    const bytes = atob(text);
+    for (let i = 0; i < bytes.length; i += size) {
+      const steps = bytes.charCodeAt(i) + (size > 1 ? 256 * bytes.charCodeAt(i + 1) : 0);
+      (rows[i / size] ??= {})[columns[column]] = steps === 256 ** size - 1 ? NaN : low + step * steps;
+    }
+  });
+  return rows;
 }
 
-function toState([id, x, y, vx, vy, length, width, yaw, turnRate, classNumber], classes, index) {
-  const [speed, className] = [Math.hypot(vx, vy), classes[classNumber]];
-  return { id, x, y, vx, vy, length, width, yaw, turnRate, className, index, speed };
-}
-
-function commonest(values) {
-  const counts = new Map();
-  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
-  return [...counts].reduce((best, other) => (other[1] > best[1] ? other : best))[0];
+/** The item for which a function gives the least. */
+function least(items, cost) {
+  return items.reduce((best, item) => (cost(item) < cost(best) ? item : best), items[0]);
 }
 
 function median(values) {
   return values.sort((a, b) => a - b)[values.length >> 1];
 }
 
-/** A row of the table. A track that came and went between two frames has only its last state. */
-function toTrack({ start, end, last }, { paths, colours, classes }) {
-  const id = last[0];
-  const states = paths.get(id) ?? [toState(last, classes)];
-  const extended = states.filter((state) => state.length > 0);
-  const sized = 2 * extended.length > states.length;
+/** A row of the table. Its class and its size are of the same states, so that they agree. */
+function toTrack(life, states, colour, classes) {
+  const total = (name) => states.reduce((sum, state) => sum + state[name], 0);
+  const likeliest = least(classes, (name) => -total(name));
+  const sure = states.filter((state) => state[likeliest] > 0.5);
+  const isSure = total(likeliest) > states.length / 2;
+  const typical = isSure ? sure : states;
+  const extended = typical.filter((state) => state.length > 0);
+  const sized = 2 * extended.length > typical.length;
   return {
-    id,
-    start,
+    ...life,
+    id: states[0].id,
     states,
-    colour: colours[id],
-    className: commonest(states.map((state) => state.className)),
-    duration: end - start,
+    colour,
+    className: isSure ? likeliest : total(likeliest) ? "unsure" : "",
     speed: median(states.map((state) => state.speed)),
     length: sized ? median(extended.map((state) => state.length)) : 0,
     width: sized ? median(extended.map((state) => state.width)) : 0,
   };
 }
 
+function groupBy(items, key) {
+  const groups = new Map();
+  for (const item of items) {
+    if (!groups.has(item[key])) groups.set(item[key], []);
+    groups.get(item[key]).push(item);
+  }
+  return groups;
+}
+
+/** One account of the run: the states in each frame, each id's path and summary, and its truth. */
+function loadTracks({ columns, frames, lives, colours, truth }, run) {
+  const toState = (row, index) => {
+    const state = named(columns, row);
+    return Object.assign(state, { index, speed: Math.hypot(state.vx, state.vy) });
+  };
+  const states = frames.map((rows, index) => rows.map((row) => toState(row, index)));
+  const paths = groupBy(states.flat(), "id");
+  const byId = new Map();
+  for (const life of lives) {
+    // A track that came and went between two frames has only its last state.
+    const id = life.last[0];
+    const path = paths.get(id) ?? [{ ...toState(life.last, frameAt(run, life.end)), unseen: true }];
+    byId.set(id, toTrack(life, path, colours[id], run.classes));
+  }
+  return { states, paths, byId, colours, truth: truth && loadTruth(truth, paths, run) };
+}
+
+/** The boxes in each frame, and the errors. Like a track, an error has `states` to follow. */
+function loadTruth(truth, trackPaths, run) {
+  const boxes = truth.frames.map((rows, index) =>
+    rows.map((row) => {
+      const box = named(truth.columns, row);
+      const [id, className] = [truth.ids[box.label], truth.classes[box.class] ?? ""];
+      return Object.assign(box, { index, id, className, state: truth.states[box.state] });
+    }),
+  );
+  const paths = groupBy(boxes.flat(), "label");
+  const errors = truth.errors.map((error, id) => ({
+    ...error,
+    id,
+    truthId: truth.ids[error.truth],
+    isTaken: error.distance !== null && error.distance <= truth.cutoff, // by another match
+    index: frameAt(run, error.t),
+    colour: shade(error.kind === "switch" ? "warning" : "missed"),
+    states: (error.kind === "false" ? trackPaths.get(error.track) : paths.get(error.truth)) ?? [],
+  }));
+  return { boxes, errors, falseIds: truth.false, errorCount: truth.errorCount };
+}
+
+/** The index of the frame that is nearest to a time. */
+function frameAt({ frames }, t) {
+  return least(frames, (frame) => Math.abs(frame.t - t)).index;
+}
+
+/** Where a track or an error is in a frame, or else when it is next or last seen. */
+function placeOf(subject, index) {
+  const state = least(subject.states, (other) => Math.abs(other.index - index));
+  const hasOwn = subject.kind && (!state || (index === subject.index && state.index !== index));
+  return hasOwn ? subject : state;
+}
+
 function loadRun() {
   const run = JSON.parse(element("data").textContent);
   run.jumps = new Set(run.jumps);
-  run.paths = new Map();
-  run.frames.forEach((frame, index) => {
-    frame.tracks = frame.tracks.map((row) => toState(row, run.classes, index));
-    for (const state of frame.tracks) {
-      if (!run.paths.has(state.id)) run.paths.set(state.id, []);
-      run.paths.get(state.id).push(state);
-    }
-  });
-  run.tracks = new Map(run.lives.map((life) => [life.last[0], toTrack(life, run)]));
+  run.frames.forEach((frame, index) => (frame.index = index));
+  run.tracks = loadTracks(run.tracks, run);
   return run;
-}
-
-function describeSize({ length, width }) {
-  return length > 0 ? `${length.toFixed(1)} × ${width.toFixed(1)}` : "point";
 }

@@ -1,42 +1,56 @@
-// The table of tracks. A row selects its track, and a heading sorts.
+// The tables of tracks and of errors. A row selects its subject, and a heading sorts.
 
-const COLUMNS = [
+const tenths = (key) => (subject) => subject[key].toFixed(1);
+
+const TRACK_COLUMNS = [
   { key: "id", heading: "Track", text: (track) => track.id },
-  { key: "start", heading: "From (s)", text: (track) => track.start.toFixed(1) },
-  { key: "duration", heading: "For (s)", text: (track) => track.duration.toFixed(1) },
-  { key: "speed", heading: "m/s", hint: "Median speed", text: (track) => track.speed.toFixed(1) },
-  { key: "length", heading: "Size (m)", hint: "Median length and width", text: describeSize },
-  { key: "className", heading: "Class", hint: "For most of its life", text: (t) => t.className },
+  { key: "start", heading: "From (s)", text: tenths("start") },
+  { key: "seen", heading: "Seen for (s)", hint: "Not counting its gaps", text: tenths("seen") },
+  { key: "speed", heading: "Median speed (m/s)", text: tenths("speed") },
+  { key: "length", heading: "Median size (m)", hint: "While of this class", text: describeSize },
+  {
+    key: "className",
+    heading: "Class",
+    hint: "Unsure unless one has a mean probability of over a half",
+    text: (track) => track.className,
+  },
 ];
 
-class TrackTable {
+const ERROR_COLUMNS = [
+  { key: "kind", heading: "Error", text: (error) => KINDS[error.kind] },
+  { key: "className", heading: "Of", text: nameError },
+  { key: "start", heading: "From (s)", text: tenths("start") },
+  { key: "frames", heading: "Frames", hint: "Of the truth, in a row", text: (e) => e.frames },
+];
+
+class Table {
   rows = new Map();
   present = [];
   current = null;
 
-  constructor(table, tracks, select) {
-    this.tracks = tracks;
-    this.body = table.tBodies[0];
-    this.headings = COLUMNS.map((column) => this.makeHeading(column));
-    table.tHead.rows[0].append(...this.headings);
-    for (const track of tracks.values()) this.rows.set(track.id, this.makeRow(track, select));
-    this.sortBy("id", this.headings[0]);
+  /** A subject is a track or an error. */
+  constructor(table, columns, subjects, show, [sortedBy, direction]) {
+    Object.assign(this, { columns, subjects, body: table.tBodies[0] });
+    this.headings = columns.map((column) => this.makeHeading(column));
+    table.tHead.rows[0].replaceChildren(...this.headings);
+    for (const subject of subjects) this.rows.set(subject, this.makeRow(subject, show));
+    this.sortBy(sortedBy, direction);
   }
 
   makeHeading({ key, heading, hint = "" }) {
     const cell = document.createElement("th");
     const button = cell.appendChild(document.createElement("button"));
     Object.assign(button, { textContent: heading, title: hint });
-    button.onclick = () => this.sortBy(key, cell);
+    button.onclick = () => this.sortBy(key, cell.ariaSort === "ascending" ? "descending" : "ascending");
     return cell;
   }
 
-  makeRow(track, select) {
+  makeRow(subject, show) {
     const row = document.createElement("tr");
-    for (const { text } of COLUMNS) row.insertCell().textContent = text(track);
-    row.style.setProperty("--swatch", track.colour);
+    for (const { text } of this.columns) row.insertCell().textContent = text(subject);
+    row.style.setProperty("--swatch", subject.colour);
     row.tabIndex = -1;
-    row.onclick = () => select(track.id);
+    row.onclick = () => show(subject);
     row.onkeydown = (event) => {
       const targets = { ArrowDown: row.nextSibling, ArrowUp: row.previousSibling, Enter: row };
       if (!(event.key in targets)) return;
@@ -47,14 +61,11 @@ class TrackTable {
     return row;
   }
 
-  sortBy(key, heading) {
-    const descending = heading.ariaSort === "ascending";
-    for (const other of this.headings) other.ariaSort = null;
-    heading.ariaSort = descending ? "descending" : "ascending";
-    const sign = descending ? -1 : 1;
+  sortBy(key, direction) {
+    this.headings.forEach((cell, i) => (cell.ariaSort = this.columns[i].key === key ? direction : null));
+    const sign = direction === "descending" ? -1 : 1;
     const order = (a, b) => sign * ((a[key] > b[key]) - (a[key] < b[key]));
-    const sorted = [...this.tracks.values()].sort(order);
-    this.body.replaceChildren(...sorted.map(({ id }) => this.rows.get(id)));
+    this.body.replaceChildren(...[...this.subjects].sort(order).map((each) => this.rows.get(each)));
     this.setTabStop(this.current ?? this.body.firstChild);
   }
 
@@ -65,18 +76,18 @@ class TrackTable {
     if (row) row.tabIndex = 0;
   }
 
-  markSelected(id) {
+  markSelected(subject) {
     this.current?.removeAttribute("aria-current");
-    this.current = this.rows.get(id);
+    this.current = this.rows.get(subject);
     if (!this.current) return;
     this.current.setAttribute("aria-current", "true");
     this.current.scrollIntoView({ block: "nearest" });
     this.setTabStop(this.current);
   }
 
-  markPresent(states) {
+  markPresent(subjects) {
     for (const row of this.present) row?.classList.remove("present");
-    this.present = states.map(({ id }) => this.rows.get(id));
+    this.present = subjects.map((subject) => this.rows.get(subject));
     for (const row of this.present) row?.classList.add("present");
   }
 }

@@ -3,6 +3,7 @@
 class Timeline {
   constructor(canvas, frames, seek) {
     this.canvas = canvas;
+    this.frames = frames;
     this.last = frames.length - 1;
     this.times = frames.map((frame) => frame.slowest);
     // One slow first step would flatten all the others, so the rarest run off the top.
@@ -13,18 +14,22 @@ class Timeline {
   }
 
   draw(index, selected) {
+    if (!this.canvas.clientWidth) return;
     const context = freshContext(this.canvas);
     const { clientWidth: width, clientHeight: height } = this.canvas;
     const left = (i) => (i / Math.max(this.last, 1)) * (width - 1);
     const bar = Math.max(1, Math.min(width / this.times.length - 1, 8));
-    context.fillStyle = shade("scenery");
+    context.fillStyle = shade("bars");
     this.times.forEach((ms, i) => {
       const rise = Math.min(ms / this.ceiling, 1) * height;
       context.fillRect(Math.round(left(i)), height - rise, bar, rise);
     });
     if (selected) {
       context.fillStyle = selected.colour;
-      for (const { index: i } of selected.states) context.fillRect(left(i), height - 3, bar + 2, 3);
+      const { states, start, end } = selected;
+      const during = ({ index: i }) => this.frames[i].t >= start && this.frames[i].t <= end;
+      const marked = selected.kind ? [selected, ...states.filter(during)] : states;
+      for (const { index: i } of marked) context.fillRect(left(i), height - 3, bar + 2, 3);
     }
     context.fillStyle = shade("accent");
     context.fillRect(left(index) - 0.5, 0, 2, height);

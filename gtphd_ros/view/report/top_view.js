@@ -2,31 +2,55 @@
 
 const TRAIL = 4; // s
 const ARROW = 0.8; // s of travel
+const FRESH_MAP = 0.5; // s
+const NEAR = 9; // pixels from the pointer
 
 class TopView {
+  layers = new Set(); // those that are switched on
+  radar = null; // the number of the only one whose returns are shown
+
   constructor(run, camera) {
     this.run = run;
     this.camera = camera;
   }
 
   draw(index, selected) {
-    const frame = this.run.frames[index];
+    const { layers, run } = this;
     const step = this.gridStep();
+    const states = layers.has("tracks") ? run.tracks.states[index] : [];
+    const trackId = selected?.kind ? selected.track : selected?.id;
     this.context = freshContext(this.camera.canvas);
     this.drawGrid(step);
-    this.drawScenery();
-    this.drawMap(index);
-    this.drawDots(unpackReturns(frame.static), shade("static"));
-    this.drawDots(unpackReturns(frame.moving), shade("moving"));
-    if (selected) this.drawWholePath(selected);
-    for (const state of frame.tracks) {
+    if (layers.has("scenery")) this.drawScenery();
+    if (layers.has("map")) this.drawMap(index);
+    for (const kind of ["static", "moving"]) this.drawDots(this.returns(index, kind), shade(kind));
+    if (selected?.states.length) this.drawWholePath(selected);
+    for (const box of this.boxes(index)) this.drawBox(box);
+    for (const state of states) {
       this.drawTrail(state);
-      this.drawBody(state, state.id === selected?.id);
+      this.drawBody(state, state.id === trackId);
       this.drawArrow(state);
     }
+    const falseIds = (layers.has("false") && run.tracks.truth?.falseIds[index]) || [];
+    for (const state of states.filter(({ id }) => falseIds.includes(id))) {
+      this.drawRing(state, 7, shade("missed"), [4, 4]);
+    }
+    if (selected?.kind) this.drawRing(placeOf(selected, index), 16, selected.colour);
     this.drawVehicle(index);
-    this.drawLabels(frame.tracks, selected);
+    if (layers.has("radars")) this.drawRadars(index);
+    this.drawLabels(states, trackId);
     this.drawTicks(step);
+  }
+
+  /** A frame's static or moving returns that are on show. */
+  returns(index, kind) {
+    if (!this.layers.has(kind)) return [];
+    const all = unpack(this.run.frames[index][kind], this.run.returnColumns);
+    return this.radar === null ? all : all.filter(({ radar }) => radar === this.radar);
+  }
+
+  boxes(index) {
+    return this.run.tracks.truth?.boxes[index].filter(({ state }) => this.layers.has(state)) ?? [];
   }
 
   /** Metres between grid lines: 1, 2 or 5 times a power of ten. */
@@ -67,41 +91,83 @@ class TopView {
     }
   }
 
+  /** As soft discs, which no return of this frame can be taken for. */
   drawScenery() {
     const { camera, context } = this;
-    const size = clamp(0.2 * camera.scale, 1.6, 3);
+    const radius = clamp(0.3 * camera.scale, 2, 12);
     context.fillStyle = shade("scenery");
     for (const [x, y, strength] of this.run.scenery) {
       const [left, top] = camera.toScreen(x, y);
       if (!camera.sees(left, top)) continue;
-      context.globalAlpha = 0.15 + 0.85 * strength ** 2;
-      context.fillRect(left - size / 2, top - size / 2, size, size);
+      context.globalAlpha = 0.1 + 0.4 * strength ** 2;
+      context.beginPath();
+      context.arc(left, top, radius, 0, 2 * Math.PI);
+      context.fill();
     }
     context.globalAlpha = 1;
   }
 
-  /** The cells that a planner would have been told are occupied. */
+  /** The last static map that was kept, with its age if a long run has left out later ones. */
+  mapAt(index) {
+    const map = this.run.maps.findLast(({ from }) => from <= index);
+    const cells = map ? unpack(map.cells, this.run.returnColumns) : [];
+    const age = cells.length ? this.run.frames[index].t - map.t : 0;
+    return { cells, staleness: age > FRESH_MAP ? age : 0 };
+  }
+
+  /** The cells that a planner would have been told are occupied. Those of an old map are hollow. */
   drawMap(index) {
     const { camera, context, run } = this;
-    const map = run.maps.findLast(({ from }) => from <= index);
+    const { cells, staleness } = this.mapAt(index);
     const size = Math.max(run.resolution * camera.scale, 2);
+    context.save();
     context.beginPath();
-    for (const cell of map ? unpackReturns(map.cells) : []) {
-      const [left, top] = camera.toScreen(...cell);
+    for (const { x, y } of cells) {
+      const [left, top] = camera.toScreen(x, y);
       context.rect(left - size / 2, top - size / 2, size, size);
     }
-    context.fillStyle = shade("occupied");
-    context.fill();
+    context.fillStyle = context.strokeStyle = shade("occupied");
+    context.globalAlpha = staleness ? 0.5 : 1;
+    context[staleness ? "stroke" : "fill"]();
+    context.restore();
   }
 
   drawDots(points, colour) {
     // Thousands of full-sized dots would bury the tracks.
-    const size = points.length > 1000 ? clamp(0.2 * this.camera.scale, 1.4, 2.4) : 2.4;
+    const smallest = points.length > 1000 ? 1 : 2;
+    const size = Math.round(clamp(0.25 * this.camera.scale, smallest, 2 * smallest));
     this.context.fillStyle = colour;
-    for (const [x, y] of points) {
+    for (const { x, y } of points) {
       const [left, top] = this.camera.toScreen(x, y);
-      this.context.fillRect(left - size / 2, top - size / 2, size, size);
+      this.context.fillRect(Math.round(left - size / 2), Math.round(top - size / 2), size, size);
     }
+  }
+
+  /** Truth with no size is a small square. */
+  drawBox({ x, y, length, width, yaw, state }) {
+    const { camera, context } = this;
+    const smallest = state === "ignored" ? 4 : 12;
+    const [long, short] = [length, width].map((size) => Math.max(size * camera.scale, smallest));
+    context.save();
+    context.translate(...camera.toScreen(x, y));
+    context.rotate(-yaw);
+    context.strokeStyle = shade(state);
+    context.lineWidth = state === "ignored" ? 1 : 2;
+    context.strokeRect(-long / 2, -short / 2, long, short);
+    context.restore();
+  }
+
+  /** Around a track or a box, so many pixels clear of it. */
+  drawRing({ x, y, length = 0 }, margin, colour, dashes = []) {
+    const { camera, context } = this;
+    const radius = Math.max((length * camera.scale) / 2, 4) + margin;
+    context.save();
+    context.beginPath();
+    context.arc(...camera.toScreen(x, y), radius, 0, 2 * Math.PI);
+    Object.assign(context, { strokeStyle: colour, lineWidth: 1.5 });
+    context.setLineDash(dashes);
+    context.stroke();
+    context.restore();
   }
 
   /** A line through [x, y] places on the ground. A null lifts the pen. */
@@ -119,13 +185,16 @@ class TopView {
   }
 
   drawWholePath({ states, colour }) {
-    const places = states.map(({ x, y }) => [x, y]);
-    // The first place stands twice, so that a path of one place shows as a dot.
-    this.drawLine([places[0], ...places], colour, { width: 7, alpha: 0.3 });
+    // A place stands twice after a gap, so that a piece of one place shows as a dot.
+    const places = states.flatMap(({ x, y, index }, i) =>
+      states[i - 1]?.index === index - 1 ? [[x, y]] : [null, [x, y], [x, y]],
+    );
+    this.drawLine(places, colour, { width: 7, alpha: 0.25 });
   }
 
   drawTrail({ id, index }) {
-    const { frames, paths, colours } = this.run;
+    const { frames } = this.run;
+    const { paths, colours } = this.run.tracks;
     const since = frames[index].clock - TRAIL;
     const recent = paths.get(id).filter((s) => s.index <= index && frames[s.index].clock >= since);
     const places = recent.map(({ x, y }) => [x, y]);
@@ -134,7 +203,7 @@ class TopView {
 
   drawBody({ id, x, y, length, width, yaw }, isSelected) {
     const { camera, context } = this;
-    const colour = this.run.colours[id];
+    const colour = this.run.tracks.colours[id];
     const [long, short] = [length, width].map((size) => (size * camera.scale) / 2);
     const isDot = long < 4;
     context.beginPath();
@@ -142,7 +211,7 @@ class TopView {
     context.ellipse(...camera.toScreen(x, y), ...radii, -yaw, 0, 2 * Math.PI);
     context.fillStyle = isDot ? colour : `${colour}40`;
     context.strokeStyle = isSelected ? shade("text") : colour;
-    context.lineWidth = isSelected ? 2.5 : 1.5;
+    context.lineWidth = isSelected ? 3 : 2;
     context.fill();
     context.stroke();
   }
@@ -157,7 +226,7 @@ class TopView {
     const tip = step(start, ARROW * speed);
     const barb = Math.min(7 / this.camera.scale, (ARROW * speed) / 2);
     const places = [start, tip, null, step(tip, -barb, 0.5), tip, step(tip, -barb, -0.5)];
-    this.drawLine(places, this.run.colours[id]);
+    this.drawLine(places, this.run.tracks.colours[id]);
   }
 
   drawVehicle(index) {
@@ -177,33 +246,76 @@ class TopView {
     context.restore();
   }
 
+  /** Each radar that was heard in this frame, as a fan along its x axis, named if there is room. */
+  drawRadars(index) {
+    const { camera, context, run } = this;
+    const taken = [];
+    context.save();
+    Object.assign(context, { fillStyle: shade("warning"), textBaseline: "middle" });
+    Object.assign(context, { strokeStyle: shade("ground"), lineWidth: 3 });
+    for (const [number, [x, y, yaw]] of Object.entries(run.frames[index].radars)) {
+      if (this.radar !== null && +number !== this.radar) continue;
+      const [left, top] = camera.toScreen(x, y);
+      context.globalAlpha = 0.4;
+      context.beginPath();
+      context.moveTo(left, top);
+      context.arc(left, top, 18, -yaw - 0.3, -yaw + 0.3);
+      context.fill();
+      const name = run.radars[number];
+      const width = context.measureText(name).width;
+      const middle = left + (22 + width / 2) * Math.cos(yaw);
+      const label = { middle, top: top - 28 * Math.sin(yaw), width };
+      const crowds = (other) =>
+        Math.abs(other.middle - middle) < (other.width + width) / 2 + 4 &&
+        Math.abs(other.top - label.top) < 12;
+      if (taken.some(crowds)) continue;
+      taken.push(label);
+      context.globalAlpha = 0.8;
+      context.strokeText(name, middle - width / 2, label.top);
+      context.fillText(name, middle - width / 2, label.top);
+    }
+    context.restore();
+  }
+
   /** Ids above their tracks, as long as there is room. The selected one always has it. */
-  drawLabels(states, selected) {
+  drawLabels(states, selectedId) {
     const { camera, context } = this;
     const taken = [];
     context.save();
     Object.assign(context, { font: "bold 12px system-ui, sans-serif", textAlign: "center" });
     Object.assign(context, { strokeStyle: shade("ground"), lineWidth: 3 });
-    const first = states.filter(({ id }) => id === selected?.id);
+    const first = states.filter(({ id }) => id === selectedId);
     for (const { id, x, y, length, width, yaw } of [...first, ...states]) {
       const rise = Math.hypot(length * Math.sin(yaw), width * Math.cos(yaw)) / 2;
       const [left, top] = camera.toScreen(x, y + rise);
       const crowds = ([l, t]) => Math.abs(l - left) < 24 && Math.abs(t - top) < 13;
       if (!camera.sees(left, top) || taken.some(crowds)) continue;
       taken.push([left, top]);
-      context.fillStyle = this.run.colours[id];
+      context.fillStyle = this.run.tracks.colours[id];
       context.strokeText(id, left, top - 8);
       context.fillText(id, left, top - 8);
     }
     context.restore();
   }
 
-  /** The id of the track at a pixel in a frame, if any. */
-  trackAt(index, left, top) {
+  /** The nearest of some things on the ground to a pixel, if it is on or near it. */
+  nearest(things, left, top) {
     const [x, y] = this.camera.toGround(left, top);
-    const distance = (state) => Math.hypot(state.x - x, state.y - y);
-    return this.run.frames[index].tracks
-      .filter((state) => distance(state) < state.length / 2 + 12 / this.camera.scale)
-      .sort((a, b) => distance(a) - distance(b))[0]?.id;
+    const distance = (thing) => Math.hypot(thing.x - x, thing.y - y);
+    const reach = (thing) => (thing.length ?? 0) / 2 + NEAR / this.camera.scale;
+    return least(things.filter((thing) => distance(thing) < reach(thing)), distance);
+  }
+
+  trackAt(index, left, top) {
+    return this.nearest(this.layers.has("tracks") ? this.run.tracks.states[index] : [], left, top);
+  }
+
+  returnAt(index, left, top) {
+    const returns = [...this.returns(index, "moving"), ...this.returns(index, "static")];
+    return this.nearest(returns, left, top);
+  }
+
+  boxAt(index, left, top) {
+    return this.nearest(this.boxes(index), left, top);
   }
 }

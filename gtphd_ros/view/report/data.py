@@ -1,0 +1,83 @@
+"""What run.js reads. Its times count from the run's start."""
+
+from __future__ import annotations
+
+import base64
+from typing import Any
+
+import numpy as np
+
+from gtphd_ros.arrays import Floats
+from gtphd_ros.colours import colour
+from gtphd_ros.radar.occupancy import RESOLUTION
+from gtphd_ros.trajectory import CLASSES
+from gtphd_ros.view.recording import RETURN_COLUMNS, TRACK_COLUMNS, Recording
+from gtphd_ros.view.report.cards import radar_names
+from gtphd_ros.view.survey import FOLLOWED, Survey
+
+
+def run_data(recording: Recording, survey: Survey) -> dict[str, Any]:
+    """All that depends on the tracks is under "tracks"."""
+    whole = survey.whole()
+    vehicle = np.column_stack([survey.vehicle, survey.heading]).round(3).tolist()
+    return {
+        "frames": [
+            {
+                "t": round(survey.times[i], 4),
+                "clock": round(survey.clock[i], 4),
+                "slowest": round(1000 * frame.slowest, 3),
+                "vehicle": vehicle[i],
+                "radars": {k: np.round(place, 3).tolist() for k, place in frame.radars.items()},
+                "static": _pack(frame.static),
+                "moving": _pack(frame.moving),
+            }
+            for i, frame in enumerate(survey.frames)
+        ],
+        "tracks": _tracks(recording, survey),
+        "returnColumns": list(RETURN_COLUMNS),
+        "classes": CLASSES,
+        "radars": radar_names(recording),
+        "scenery": survey.scenery().round(2).tolist(),
+        "maps": [
+            {"from": recording.frame_of(round_), "t": t - recording.start, "cells": _pack(occupied)}
+            for round_, t, occupied in recording.maps.kept
+        ],
+        "resolution": RESOLUTION,
+        "jumps": survey.jumps.tolist(),
+        "drives": survey.drives,
+        "follow": survey.is_long_drive(),
+        "followed": FOLLOWED,
+        "whole": [*whole.centre, *whole.size],
+    }
+
+
+def _tracks(recording: Recording, survey: Survey) -> dict[str, Any]:
+    ids, start = {*survey.paths, *recording.lives}, recording.start
+    return {
+        "columns": TRACK_COLUMNS,
+        "frames": [frame.tracks.round(3).tolist() for frame in survey.frames],
+        "lives": [
+            {"start": it.start - start, "end": it.end - start, "seen": it.seen, "last": it.row}
+            for it in recording.lives.values()
+        ],
+        "colours": {id_: "#" + bytes(round(255 * c) for c in colour(id_)).hex() for id_ in ids},
+        "truth": None,
+    }
+
+
+def _pack(rows: Floats) -> list[list[float | str]]:
+    """The first of `RETURN_COLUMNS`, each as its least value, a step, and each row's steps.
+
+    Those take one byte or two, of which the greatest value stands for NaN.
+    """
+    packed: list[list[float | str]] = []
+    for values, step in zip(rows.T, RETURN_COLUMNS.values(), strict=False):
+        known = np.isfinite(values)
+        low, high = (values[known].min(), values[known].max()) if known.any() else (0, 0)
+        step = float(max((high - low) / 65534, step))
+        size = 1 if (high - low) / step <= 254 else 2
+        steps = np.where(known, np.round((values - low) / step), 256**size - 1).astype(f"<u{size}")
+        packed.append(
+            [round(float(low), 3), step, size, base64.b64encode(steps.tobytes()).decode()]
+        )
+    return packed
