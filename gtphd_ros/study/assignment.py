@@ -52,8 +52,10 @@ def assign_over_time(candidates: Candidates, steps: int, price: float) -> tuple[
     for group in _contested_groups(candidates.truth[kept], candidates.estimate[kept]):
         rivals = candidates.rows(kept[group])
         one_chooses = not (np.ptp(rivals.truth) and np.ptp(rivals.estimate))
-        solve = _best_sequence if one_chooses else _programme
-        share[kept[group]], group_changes = solve(rivals, steps, price)
+        solution = (
+            _best_sequence(rivals, price) if one_chooses else _programme(rivals, steps, price)
+        )
+        share[kept[group]], group_changes = solution
         changes += group_changes
     return share, changes
 
@@ -108,14 +110,15 @@ def _contested_groups(truth: Ints, estimate: Ints) -> list[Ints]:
     return [rows for rows in _split(group) if contested[rows].any()]
 
 
-def _best_sequence(candidates: Candidates, steps: int, price: float) -> tuple[Floats, float]:
+def _best_sequence(candidates: Candidates, price: float) -> tuple[Floats, float]:
     """`assign_over_time` for one trajectory and its possible partners, by Viterbi's algorithm.
 
     The programme's optimum is then whole, and holding on to a partner is free.
     """
     partner = _ranks(candidates.truth + candidates.estimate)
-    gain = np.zeros((steps, partner.max() + 1))
-    gain[candidates.step, partner] = candidates.gain
+    step = _ranks(candidates.step)  # Nothing need change at a step that has no candidate.
+    gain = np.zeros((step.max() + 1, partner.max() + 1))
+    gain[step, partner] = candidates.gain
     best = [[0.0] * gain.shape[1]]  # by step, the most that ends with each partner
     for row in gain.tolist():
         switched = max(best[-1]) - 2 * price
@@ -125,7 +128,7 @@ def _best_sequence(candidates: Candidates, steps: int, price: float) -> tuple[Fl
         top = max(totals)
         path.append(path[-1] if totals[path[-1]] >= top - 2 * price else totals.index(top))
     chosen = np.array(path[::-1])
-    return (chosen[candidates.step] == partner).astype(float), 2.0 * np.count_nonzero(np.diff(path))
+    return (chosen[step] == partner).astype(float), 2.0 * np.count_nonzero(np.diff(path))
 
 
 def _programme(candidates: Candidates, steps: int, price: float) -> tuple[Floats, float]:

@@ -31,10 +31,11 @@ class TrackFile:
         # Scans may come unevenly. The nearest one says who exists, if it is within half a step.
         reach = np.clip(distance_to(times, self.times), 0.51 * self.period, 0.51 * period)
         reach = np.maximum(reach, SAME_TIME)
-        pieces = []
+        pieces, most = [], 2 * reach.max()
         for label, rows in enumerate(self._trajectories):
             t = self._t[rows]
-            step = np.flatnonzero(distance_to(times, t) <= reach)
+            step = np.arange(*times.searchsorted([t[0] - most, t[-1] + most]))
+            step = step[distance_to(times[step], t) <= reach[step]]
             values = [np.interp(times[step], t, column) for column in self._values[rows].T]
             pieces.append((step, np.full(len(step), label), np.column_stack(values)))
         steps, labels, table = map(np.concatenate, zip(*pieces, strict=True))
