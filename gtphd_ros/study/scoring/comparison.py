@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from gtphd_ros.arrays import Bools, Floats, Ints
+from gtphd_ros.arrays import Bools, Floats
 from gtphd_ros.errors import InputError
 from gtphd_ros.io.objects import Objects
 from gtphd_ros.study.files import SAME_TIME
@@ -31,9 +31,8 @@ class Comparison:
     near: Pairs  # all within twice the cutoff, whether they count or not
     truth_counts: Bools  # (n,) false for what is ignored
     track_counts: Bools  # (m,) false on ignored truth, and out of range
-    partner: Ints  # (m,) the row of truth that a track is on, by distance alone, or -1
     truth_range: Floats  # (n,) m from the vehicle, or from the origin
-    track_range: Floats  # (m,) that of its partner, if it has one
+    track_range: Floats  # (m,) that of the truth that it is on, if any
     has_vehicle: bool
 
     def only(self, truth: Bools, tracks: Bools) -> Comparison:
@@ -133,7 +132,7 @@ def compare(
         warn(f"all of {truth.source} is ignored: check the range, the speed and its columns")
     elif len(tracks) and not paired.any():
         warn(f"no track is within {cutoff:g} m of {truth.source}: are both in the same frame?")
-    sorting = counts, track_counts, partner, truth_range, track_range
+    sorting = counts, track_counts, truth_range, track_range
     return Comparison(truth, tracks, cutoff, max_range, near, *sorting, bool(len(path)))
 
 

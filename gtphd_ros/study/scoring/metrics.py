@@ -16,6 +16,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from gtphd_ros.arrays import Floats, Ints
+from gtphd_ros.study.assignment import Candidates, assign_each_step
 from gtphd_ros.study.scoring.comparison import Comparison
 from gtphd_ros.study.scoring.pairs import Pairs
 
@@ -97,7 +98,7 @@ def _identity_matches(comparison: Comparison) -> int:
     size = first_track + tracks.max() + 1
     graph = sparse.coo_matrix((shared, (objects, first_track + tracks)), (size, size))
     group = connected_components(graph, directed=False)[1][objects]  # each is solved on its own
-    return int(Pairs(group, objects, tracks, shared).best(shared).distance.sum())
+    return int(assign_each_step(Candidates(group, objects, tracks, shared)) @ shared)
 
 
 def _hota_sums(comparison: Comparison) -> tuple[Floats, Floats, Floats]:

@@ -99,7 +99,7 @@ def _figure(value: float | None) -> str:
 def _by_class(comparisons: Sequence[Comparison]) -> Iterator[tuple[str, Scores]]:
     """By the truth's classes, whatever the tracks call theirs.
 
-    A track has the class of what it is on. Else it has the one that its own mostly turns out to be.
+    A track has the class of its match. A false one has that which its own class mostly matches.
     """
     if not any(each.truth.has("class") for each in comparisons):
         return
@@ -113,7 +113,7 @@ def _by_class(comparisons: Sequence[Comparison]) -> Iterator[tuple[str, Scores]]
     names: set[str] = set()
     for each, theirs, ours in zip(comparisons, true, reported, strict=True):
         ours[:] = [meaning.get(name, name) for name in ours]
-        ours[each.partner >= 0] = theirs[each.partner[each.partner >= 0]]
+        ours[each.matches.track] = theirs[each.matches.truth]
         names.update(theirs[each.truth_counts], ours[each.track_counts])
     for name in sorted(names, key=lambda name: (not name, name)):
         parts = zip(comparisons, true, reported, strict=True)
@@ -121,10 +121,13 @@ def _by_class(comparisons: Sequence[Comparison]) -> Iterator[tuple[str, Scores]]
 
 
 def _by_range(comparisons: Sequence[Comparison]) -> Iterator[tuple[str, Scores]]:
+    ranges = [(each.truth_range, each.track_range.copy()) for each in comparisons]
+    for each, (theirs, ours) in zip(comparisons, ranges, strict=True):
+        ours[each.matches.track] = theirs[each.matches.truth]  # No band's edge may part a match.
     for low, high in pairwise(_RANGES):
         parts = [
-            each.only(*((low <= r) & (r < high) for r in (each.truth_range, each.track_range)))
-            for each in comparisons
+            each.only(*((low <= r) & (r < high) for r in both))
+            for each, both in zip(comparisons, ranges, strict=True)
         ]
         if any(part.truth_counts.any() or part.track_counts.any() for part in parts):
             name = f"{low} to {high} m" if np.isfinite(high) else f"from {low} m"
