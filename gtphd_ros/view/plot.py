@@ -42,7 +42,7 @@ def draw_plot(recording: Recording, title: str) -> Figure:
     figure = blank_figure(_LEFT + _WIDTH + _RIGHT, top + _TOP, dpi=140)
     write_text(figure, _LEFT, top + 0.47, title or "Tracks", 80, color=TEXT, size=15, weight="bold")
     write_text(figure, _LEFT, top + 0.18, recording.summary(), 90, color=MUTED, size=10)
-    _legend(figure, "vehicle" if survey.drives else "radar")
+    _legend(figure, "vehicle" if survey.drives or survey.has_mounts else "radar")
 
     whole = TopView(figure, main, survey)
     whole.look_at(box)

@@ -52,7 +52,8 @@ class Survey:
         self.jumps = np.flatnonzero(jumped) + 1  # frames before which the path breaks
         self.drives = bool(np.ptp(self.vehicle, axis=0).max() > 1)
         self.heading = places[:, 2]  # (f,)
-        if not any(radar.mount for radar in recording.radars.values()):
+        self.has_mounts = any(radar.mount for radar in recording.radars.values())
+        if not self.has_mounts:
             self.heading = self.heading + self._mounting(np.where(jumped, 0, moves), self.heading)
 
     def whole(self) -> Box:

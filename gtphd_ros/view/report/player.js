@@ -1,6 +1,6 @@
 // What is on show: the frame, the selection, and what the camera follows.
 
-const CLOSE_UP = 36; // m that the view's shorter side spans at most, on going to an error
+const CLOSE_UP = 18; // cutoffs that the view's shorter side spans, on going to an error
 
 class Player {
   index = 0;
@@ -35,7 +35,9 @@ class Player {
     this.errorTable = table("errors", ERROR_COLUMNS, errors, ["frames", "descending"]);
     document.body.classList.toggle("scored", !!truth);
     const isCut = truth?.errorCount > errors.length;
-    element("more-errors").textContent = isCut ? `The longest ${errors.length} of ${truth.errorCount}` : "";
+    element("more-errors").textContent = isCut
+      ? `The longest ${errors.length} of ${truth.errorCount}`
+      : "";
     this.openList(truth ? "errors" : "tracks");
   }
 
@@ -140,8 +142,10 @@ class Player {
     this.seek((subject.kind ? subject : (now ?? states[states.length >> 1])).index);
     this.select(subject);
     this.centreOn("selection");
-    const { camera } = this;
-    if (subject.kind) camera.scale = Math.max(camera.scale, Math.min(camera.width, camera.height) / CLOSE_UP);
+    if (subject.kind) {
+      const span = Math.max(CLOSE_UP * this.run.tracks.truth.cutoff, 20);
+      this.camera.fit(this.anchor.x, this.anchor.y, span, span);
+    }
     document.querySelector("main").scrollIntoView({ block: "nearest" });
   }
 
@@ -191,7 +195,8 @@ class Player {
     element("follow-selected").ariaPressed = this.following === "selection";
     element("follow-selected").disabled = !this.selected;
     const { states, byId, truth } = this.run.tracks;
-    const isNow = ({ index, start, end }) => index === this.index || (start <= frame.t && frame.t <= end);
+    const isNow = ({ index, start, end }) =>
+      index === this.index || (start <= frame.t && frame.t <= end);
     this.trackTable.markPresent(states[this.index].map(({ id }) => byId.get(id)));
     this.errorTable.markPresent(truth?.errors.filter(isNow) ?? []);
     this.updateReadout(frame);
@@ -202,7 +207,8 @@ class Player {
     const readout = element("readout");
     readout.classList.toggle("idle", !selected);
     readout.style.setProperty("--swatch", selected?.colour ?? "");
-    if (!selected) readout.textContent = "Choose a row to go to it. Point at a return for its Doppler.";
+    if (!selected)
+      readout.textContent = "Choose a row to go to it. Point at a return for its Doppler.";
     else if (selected.kind) readout.textContent = describeError(selected, run.frames);
     else readout.textContent = describeTrack(selected, frame, run.classes);
   }
@@ -221,8 +227,11 @@ class Player {
     const tip = element("tip");
     tip.hidden = !point && !box;
     if (tip.hidden) return;
-    tip.textContent = point ? describeReturn(point, run.frames[index], run.radars) : describeBox(box);
-    const beside = (at, size, room) => `${Math.max(at + 14 + size > room ? at - 14 - size : at + 14, 0)}px`;
+    tip.textContent = point
+      ? describeReturn(point, run.frames[index], run.radars)
+      : describeBox(box);
+    const beside = (at, size, room) =>
+      `${Math.max(at + 14 + size > room ? at - 14 - size : at + 14, 0)}px`;
     tip.style.left = beside(pointer[0], tip.offsetWidth, camera.width);
     tip.style.top = beside(pointer[1], tip.offsetHeight, camera.height);
   }

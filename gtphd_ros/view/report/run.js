@@ -25,7 +25,8 @@ function unpack(packed, columns) {
     const bytes = atob(text);
     for (let i = 0; i < bytes.length; i += size) {
       const steps = bytes.charCodeAt(i) + (size > 1 ? 256 * bytes.charCodeAt(i + 1) : 0);
-      (rows[i / size] ??= {})[columns[column]] = steps === 256 ** size - 1 ? NaN : low + step * steps;
+      (rows[i / size] ??= {})[columns[column]] =
+        steps === 256 ** size - 1 ? NaN : low + step * steps;
     }
   });
   return rows;
@@ -107,7 +108,13 @@ function loadTruth(truth, trackPaths, run) {
     colour: shade(error.kind === "switch" ? "warning" : "missed"),
     states: (error.kind === "false" ? trackPaths.get(error.track) : paths.get(error.truth)) ?? [],
   }));
-  return { boxes, errors, falseIds: truth.false, errorCount: truth.errorCount };
+  return {
+    boxes,
+    errors,
+    falseIds: truth.false,
+    errorCount: truth.errorCount,
+    cutoff: truth.cutoff,
+  };
 }
 
 /** The index of the frame that is nearest to a time. */

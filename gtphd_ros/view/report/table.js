@@ -41,7 +41,8 @@ class Table {
     const cell = document.createElement("th");
     const button = cell.appendChild(document.createElement("button"));
     Object.assign(button, { textContent: heading, title: hint });
-    button.onclick = () => this.sortBy(key, cell.ariaSort === "ascending" ? "descending" : "ascending");
+    button.onclick = () =>
+      this.sortBy(key, cell.ariaSort === "ascending" ? "descending" : "ascending");
     return cell;
   }
 
@@ -62,7 +63,9 @@ class Table {
   }
 
   sortBy(key, direction) {
-    this.headings.forEach((cell, i) => (cell.ariaSort = this.columns[i].key === key ? direction : null));
+    this.headings.forEach(
+      (cell, i) => (cell.ariaSort = this.columns[i].key === key ? direction : null),
+    );
     const sign = direction === "descending" ? -1 : 1;
     const order = (a, b) => sign * ((a[key] > b[key]) - (a[key] < b[key]));
     this.body.replaceChildren(...[...this.subjects].sort(order).map((each) => this.rows.get(each)));

@@ -303,7 +303,10 @@ class TopView {
     const [x, y] = this.camera.toGround(left, top);
     const distance = (thing) => Math.hypot(thing.x - x, thing.y - y);
     const reach = (thing) => (thing.length ?? 0) / 2 + NEAR / this.camera.scale;
-    return least(things.filter((thing) => distance(thing) < reach(thing)), distance);
+    return least(
+      things.filter((thing) => distance(thing) < reach(thing)),
+      distance,
+    );
   }
 
   trackAt(index, left, top) {

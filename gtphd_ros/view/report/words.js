@@ -18,7 +18,9 @@ function describeTrack({ id, states, start, end }, frame, classes) {
   }
   const size = describeSize(state) + (state.length ? " m" : "");
   const turn = Math.round((state.turnRate * 180) / Math.PI);
-  const course = turn ? `turning ${turn > 0 ? "left" : "right"} at ${Math.abs(turn)}°/s` : "straight";
+  const course = turn
+    ? `turning ${turn > 0 ? "left" : "right"} at ${Math.abs(turn)}°/s`
+    : "straight";
   const likely = classes.filter((name) => state[name] >= 0.1).sort((a, b) => state[b] - state[a]);
   return [
     `Track ${id} in this frame: ${describePlace(state)}`,
@@ -68,7 +70,8 @@ function describeError(error, frames) {
   } else {
     const [what, other] = kind === "miss" ? ["Missed", "track"] : ["False", "truth"];
     const nearest = kind === "miss" ? `track ${track}` : truth;
-    const found = distance === null ? `no ${other} was near` : `${nearest} was ${distance.toFixed(1)} m off`;
+    const found =
+      distance === null ? `no ${other} was near` : `${nearest} was ${distance.toFixed(1)} m off`;
     lines.push(`${what} ${nameError(error)} ${when}, in ${counted(error.frames, "scored frame")}.`);
     lines.push(`At ${t.toFixed(2)} s, ${found}${error.isTaken ? ", but had another match" : ""}.`);
   }
