@@ -15,7 +15,7 @@ cdef double BEARING_ERROR = 0.02  # rad; it leaks the radar's own speed into a s
 cdef double MOVING = 2  # scales of a static return's range rate, past which one may start a track
 cdef double LIMBS = 0.15  # m/s that any moving body adds to a range rate
 cdef double LIMBS_AT_REST = 0.08
-cdef double SPEED_NOISE = 0.035  # of the range rate
+cdef double SPEED_NOISE = 0.025  # of the range rate
 cdef double DOPPLER_SPAN = 30  # m/s over which moving clutter is spread
 cdef double MOST_SCATTER = 0.5  # m/s, beyond which a range rate tells nothing of the scenery's
 

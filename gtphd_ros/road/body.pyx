@@ -23,10 +23,10 @@ from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 cdef double CORRELATION = 0.15  # s after which a scan shows other parts of a body
 cdef double MEMORY = 4  # s of detections; long enough to see a body from more than one side
-cdef double SPARSE = 20  # returns in a scan at which they tell half of what independent ones would
+cdef double SPARSE = 4  # returns in a scan at which they tell half of what independent ones would
 cdef double SETTLED = 0.3  # s of detections at which a mean is half believed
 cdef double SLOWING = 60  # s in which a top speed is forgotten: a car is a car at the lights
-cdef double PULL_PED = 300
+cdef double PULL_PED = 30
 cdef double PULL = 300  # returns a second that the expected spread counts for in the filter's extent
 cdef double FITTED = 0.1  # weight from which a track's returns are worth fitting shapes to
 cdef double W_RCS = 1
@@ -35,7 +35,7 @@ cdef double W_RIGID = 1
 cdef double S_PED = 1.3
 cdef double S_PED_S = 0.35
 cdef double S_TWO = 5
-cdef double S_TWO_S = 0.7
+cdef double S_TWO_S = 0.8
 cdef double RCS_TWO = -3
 cdef double RCS_CAR = 3
 cdef double RCS_S = 4

@@ -30,10 +30,10 @@ cdef double HEADWAY = 0.25
 cdef double H_SLOPE = 2
 cdef double SPLIT_P = 0.1
 cdef double TRAFFIC = 1.0  # m/s, 1 sigma, between neighbours
-cdef double V_SLACK = 0.3
-cdef double V_NOISE = 0.02
+cdef double V_SLACK = 0.25
+cdef double V_NOISE = 0.01
 cdef double MERGE_AT = -1
-cdef double SPLIT_AT = 3
+cdef double SPLIT_AT = 4
 cdef double FIRM = 0.12
 cdef double FIRM0 = 0.03
 cdef double RETEST = 0.3
@@ -51,11 +51,11 @@ cdef double FAR_GAP = 7
 cdef double PLENTY = 30
 cdef double LUMPY = -1
 cdef double W_CLASS = 1
-cdef double COMPANY_PED = 2
+cdef double COMPANY_PED = 3
 cdef double GAP_SCALE = 0.9
 cdef double GAP_SHARE = 0.4
 cdef double SIDE_SLOPE = 5
-cdef double SIDE_AT = 2.3
+cdef double SIDE_AT = 2.0
 cdef double ABREAST = 3
 
 

@@ -17,8 +17,6 @@ from gtphd_ros.road.tracks import to_tracks
 from gtphd_ros.road.users import RoadUsers
 from gtphd_ros.trajectory import Tracks
 
-import os
-OFF = os.environ.get("T_OFF_", "")
 
 
 class Road:
@@ -49,7 +47,7 @@ class Road:
         """Tell it what this radar would see of each, and give the returns worth partitioning."""
         users = self.users
         users.follow(self._filter.mixture)
-        if self._catalogue and "slide" not in OFF:
+        if self._catalogue:
             body.slide(users, scan)
         visibility.expect(users, scan, self._dt)
         if self._revises():
@@ -68,9 +66,8 @@ class Road:
             body.observe(users, catalogue, scan, partitions)
         if revises and self._groups():
             grouping = Grouping(catalogue, config.vehicle, config.target)
-            if "merge" not in OFF:
-                grouping.merge(users, scan, self._since_revision)
-            if catalogue and "split" not in OFF:
+            grouping.merge(users, scan, self._since_revision)
+            if catalogue:
                 grouping.split(users, scan)
         if catalogue:
             body.infer(users, catalogue, scan, self._dt, revises)

@@ -31,6 +31,7 @@ cdef double SPOT = 0.5
 cdef double SPOT_FALL = 1
 cdef double SMEAR_N = 8
 cdef double SPOT_RANGE = 40
+cdef double REVEALING = 6
 cdef double CORE = 1.2
 cdef double CORNER = 1.2  # times what a side as wide returns: lamps are corner reflectors
 cdef double STRAY = 1e-3  # 1/m², density of a track's returns that are not from its body
@@ -118,29 +119,32 @@ cdef class Catalogue:
     ) nogil:
         """Bayes' rule. `classes` are the likelihoods of all but the shape. Gives the ln evidence."""
         cdef double p[SHAPES]
+        cdef double within[CLASSES]
         cdef double best = -INFINITY, total = 0, prior = 0, spot = 0
         cdef int h, likeliest = 0
         for h in range(<int>SHAPES):
             best = max(best, fits[h])
+        for h in range(<int>CLASSES):
+            body.classes[h] = within[h] = 0
+        hidden = SPOT * exp((1 - returns) / SPOT_FALL) / (1 + squared(SPOT_RANGE / norm(aspect.eye)))
+        smeared, revealed = squared(1 - exp((1 - returns) / SMEAR_N)), returns / (returns + REVEALING)
         for h in range(<int>SHAPES):
             shape = &self.shapes[h]
-            p[h] = exp(temper * (fits[h] - best))
+            chance = shape.prior * (smeared if shape.blur > 0.5 * SMEAR * SMEAR else 1.0)
+            fit = exp(temper * (fits[h] - best))
             if shape.kind < CAR:
-                spot = max(spot, p[h])
-            else:
-                hidden = SPOT * exp((1 - returns) / SPOT_FALL) / (1 + squared(SPOT_RANGE / norm(aspect.eye))) if shape.kind == CAR else 0.0
-                p[h] += hidden * (spot - p[h])
-            if shape.blur > 0.5 * SMEAR * SMEAR:
-                p[h] *= squared(1 - exp((1 - returns) / SMEAR_N))
-            p[h] = p[h] * shape.prior * classes[shape.kind] + 1e-300
-            total += p[h]
-            prior += shape.prior * classes[shape.kind]
-
+                spot = max(spot, fit)
+            elif shape.kind == CAR:
+                fit += hidden * (spot - fit)
+            fit = chance * fit * classes[shape.kind] + 1e-300
+            body.classes[shape.kind] += fit
+            total, prior = total + fit, prior + chance * classes[shape.kind]
+            p[h] = chance * exp(revealed * temper * (fits[h] - best)) + 1e-300
+            within[shape.kind] += p[h]
         for h in range(<int>CLASSES):
-            body.classes[h] = 0
+            body.classes[h] /= total
         for h in range(<int>SHAPES):
-            p[h] /= total
-            body.classes[self.shapes[h].kind] += p[h]
+            p[h] *= body.classes[self.shapes[h].kind] / within[self.shapes[h].kind]
         for h in range(<int>CLASSES):
             likeliest = h if body.classes[h] > body.classes[likeliest] else likeliest
         body.size = body.reach = body.reach_variance = body.spread = Vec(0, 0)
