@@ -23,7 +23,7 @@ from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 cdef double CORRELATION = 0.15  # s after which a scan shows other parts of a body
 cdef double MEMORY = 4  # s of detections; long enough to see a body from more than one side
-cdef double SPARSE = 4  # returns in a scan at which they tell half of what independent ones would
+cdef double SPARSE = 6  # returns in a scan at which they tell half of what independent ones would
 cdef double SETTLED = 0.3  # s of detections at which a mean is half believed
 cdef double SLOWING = 60  # s in which a top speed is forgotten: a car is a car at the lights
 cdef double PULL_PED = 30

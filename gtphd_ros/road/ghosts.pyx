@@ -11,7 +11,7 @@ from gtphd_ros.filter.cells cimport Cell
 from gtphd_ros.filter.mixture cimport Component, extent, velocity_covariance
 from gtphd_ros.filter.partitions cimport Partitions
 from gtphd_ros.filter.sym2 cimport (
-    add, clamp, dot, left, minus, norm, quadratic, scale, squared, trace, unit,
+    add, clamp, dot, left, minus, norm, plus, quadratic, scale, squared, times, trace, unit,
 )
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
@@ -21,18 +21,19 @@ from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 # ln odds of an echo for one unit of each cue, from benchmarks/fit_ghosts.py.
 cdef Cues WEIGHTS = dict(
-    wall=2.67, image=3.48, tail=3.01, clutter=0.41, doubted=1.14, range_rate=-0.7, oncoming=-1.25,
-    sighted=-0.79, hit_rate=-0.49, plausible=-0.31, strong_walker=0.21,
-    velocity_variance=0.7, wander=1.39, base=-2.35,
+    wall=3.23, image=3.88, tail=2.95, clutter=0.35, doubted=1.47, range_rate=-0.51, oncoming=-1.3,
+    returns=-0.78, sighted=-0.67, hit_rate=-0.02, plausible=-0.23, strong_walker=0.2,
+    velocity_variance=0.76, wander=1.42, base=-1.7,
 )
 cdef double G0 = 0
-cdef double ROOTED = -4.83  # ln odds of a source that stays in its place
-cdef double ROOTED_IN_CLUTTER = 0.65  # more for each unit of the cue `clutter`
+cdef double ROOTED = -5.55  # ln odds of a source that stays in its place
+cdef double ROOTED_IN_CLUTTER = 0.77  # more for each unit of the cue `clutter`
 
 cdef double MEMORY = 2  # s; an echo comes and goes with the geometry, about that fast
 cdef double HALF_OPAQUE = 0.6  # static returns a scan and metre of width: a guardrail's
 cdef double CLUTTERED = 20  # times `radar.moving_clutter`, from which clutter breeds tracks
-cdef double SWAY = 0.3  # m, 1 sigma, by which a rooted source moves
+cdef double SETTLING = 4  # s in which its place is learnt
+cdef double SWAY = 0.35  # m, 1 sigma, by which a rooted source moves
 cdef double PROVEN = 12  # ln Bayes factor that stands, though the road user comes back
 
 
@@ -53,12 +54,12 @@ def observe(RoadUsers users, PreparedScan scan, Partitions partitions, StaticMap
                 one.explained |= existence(user) > 0.5
                 doubted -= log(one.confidence) / w.count if one.confidence < 1 else 0.0
             if not user.sighted:
-                user.start = c.position
+                user.start = user.root = c.position
             user.sighted, user.coasted = user.sighted + worth, 0
             if w.moving and not scan.is_ideal:  # A static return says nothing of multipath.
                 user.seen_moving = min(user.seen_moving + worth, MEMORY)
                 note(user, c, w, scan, ground, doubted, worth / user.seen_moving)
-            test_displacement(user, c, w)
+            test_displacement(user, c, w, worth)
 
 
 cdef void note(
@@ -78,9 +79,10 @@ cdef void note(
     cues.oncoming = clamp(against / 5, 0, 1)
 
 
-cdef void test_displacement(RoadUser* user, const Component* c, const Cell* w) nogil:
+cdef void test_displacement(RoadUser* user, const Component* c, const Cell* w, double worth) nogil:
     """A road user gets about as far as its velocity says, and a rooted source gets nowhere."""
-    way = minus(c.position, user.start)
+    way = minus(c.position, user.root)
+    user.root = plus(user.root, times(way, worth / SETTLING))
     rooted = squared(SWAY) + quadratic(add(scale(extent(c), 0.5), w.noise), unit(way))
     wider = 1 + squared(user.travelled) / rooted
     moved = 0.5 * dot(way, way) / rooted * (1 - 1 / wider) - log(wider)
@@ -99,6 +101,7 @@ def judge(RoadUsers users, PreparedScan scan, double prior):
         corrected = minus(minus(c.position, user.start), user.sample.anchor)
         across = fabs(dot(corrected, left(unit(minus(c.position, scan.origin)))))
         cues.wander = log1p(across / (scan.t - c.born + 0.5))
+        cues.returns = log(max(features.returns, 1.0))
         cues.sighted = log(clamp(user.sighted, 0.01, 2 * MEMORY))
         cues.hit_rate = log((user.sighted + 0.1) / (user.exposed + 0.2))
         cues.plausible = log(user.plausible + 1e-4) if user.plausible else 0.0

@@ -286,7 +286,7 @@ cdef class Grouping:
                 keep(&user.sample, plus(middle, turned(point.place, user.heading)), point.weight / full, point.t)
         X = add(blend(bulk(old), bulk(young), share), scale(outer(offset), spread))
         users.mixture.shift(user.row, times(offset, share))
-        user.start = plus(user.start, times(offset, share))
+        user.start, user.root = plus(user.start, times(offset, share)), plus(user.root, times(offset, share))
         old.velocity = plus(old.velocity, times(slip, share))
         apart[0], apart[1], apart[2], apart[3] = offset.x, offset.y, slip.x, slip.y
         for i in range(4):
@@ -409,6 +409,7 @@ cdef void become(RoadUsers users, RoadUser* user, const Part* part, double total
     c.P[Y][X] += spread.xy
     c.P[Y][Y] += spread.yy
     user.start, user.body, user.sample.count = plus(user.start, shift), part.body, 0
+    user.root = plus(user.root, shift)
     user.features.returns *= share
     user.distinct, user.compared = SPLIT_AT, 0.5
     for h in range(<int>SHAPES):

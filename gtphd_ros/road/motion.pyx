@@ -23,8 +23,6 @@ cdef double ROLLING = 3  # m/s from which a vehicle can swerve fully
 cdef double WALKING = 1  # m/s, between which the process noise grows with no classes
 cdef double DRIVING = 6
 cdef double BULK = 3  # m/s that a large extent then counts for: a standing car may pull away
-cdef double LEAST = 0.3
-cdef double LEARN = 1.5
 cdef double CRAB = 0.1
 cdef double H_DRIFT = 1
 cdef double H_BASE = 0.01
@@ -43,7 +41,7 @@ def expect(RoadUsers users, target, Mixture small, Mixture vehicles):
     for j in range(users.of.size()):
         c, user = &users.mixture.components[j], users.of[j]
         speed, is_vehicle = norm(c.velocity), four_wheeled(user) > 0.5
-        c.doppler_spread, c.stay = spread + min(user.sighted, 1.0) * (max(LEARN * user.features.doppler_variance, LEAST * spread) - spread), stay_extended if c.extended else stay_point
+        c.doppler_spread, c.stay = spread, stay_extended if c.extended else stay_point
         if vehicles.components.size():
             # What is seen well can be followed through a turn on the spot.
             walking = isotropic(squared(min(low * sqrt(returns_per_scan(c)), high)))

@@ -36,7 +36,7 @@ cdef struct Sight:
 cdef struct Cues:
     # What tells an echo from a road user. docs/road-users.md defines each.
     double wall, image, tail, clutter, doubted, range_rate, oncoming
-    double sighted, hit_rate, plausible, strong_walker, velocity_variance, wander, base
+    double returns, sighted, hit_rate, plausible, strong_walker, velocity_variance, wander, base
 
 cdef struct RoadUser:
     Index track
@@ -73,6 +73,7 @@ cdef struct RoadUser:
     Sight sight
     Cues cues
     Vec start  # where it was first detected
+    Vec root  # where it has lately been, which is where a rooted source would be
     double travelled  # m, by its speed alone
     double moved  # ln Bayes factor against a source that stays in its place
 
