@@ -243,12 +243,12 @@ def test_radars_wait_only_for_one_that_is_due():
 
 
 @pytest.mark.parametrize("stall", [1, 2, 9])
-@pytest.mark.parametrize("moment", [1.91, 1.95, 1.99])
+@pytest.mark.parametrize("moment", [1.91, 1.95, 2.03])
 @pytest.mark.parametrize("late", ["/left", "/tf"])
 def test_a_stall_of_the_sender_changes_nothing(late, moment, stall):
     events = MOVING.clouds() + LEFT.clouds() + TF
     events = [delayed([event], 0.06 * (event.topic == late))[0] for event in events]
-    run = Run(between(events, 0, moment), live=True, finish=False)
+    run = Run(between(events, 0, moment), finish=False)
     for t in np.arange(0, stall, 0.25):
         run.steps += run.pipeline.process(run.now + ns(t))
     run.play(delayed(between(events, moment, 9), stall))
