@@ -3,10 +3,9 @@
 from libc.math cimport INFINITY, ceil, exp, fabs, floor, log, sqrt
 
 from gtphd_ros.filter.cells cimport Cell
-from gtphd_ros.filter.gate cimport Near, Place, gate, line_up
+from gtphd_ros.filter.gate cimport Lineup, Near, gate, line_up
 from gtphd_ros.filter.likelihood cimport Prior, log_count_step, log_no_returns, meet, prior_of
 from gtphd_ros.filter.sym2 cimport dot, trace_of_product
-from gtphd_ros.filter.vectors cimport Keyed
 
 cdef double MOST_FOLDS = 8  # either way, in which one cell is born; this bounds the work
 
@@ -23,17 +22,16 @@ cdef class Terms:
     ):
         self.mixture, self.births, self.births_placed = mixture, births, placed
         self.scan, self.partitions = scan, partitions
-        cdef vector[Keyed] order
-        cdef vector[Place] places
+        cdef Lineup lineup
         cdef vector[Near] found
         cdef Index j
         cdef double period = scan.period
         with nogil:
-            noisiest = line_up(partitions.cells, order, places)
+            line_up(partitions.cells, &lineup)
             for j in range(mixture.components.size()):
                 c = &mixture.components[j]
                 prior = prior_of(c, scan, True)
-                gate(&prior, partitions.cells, order, places, noisiest, period, threshold, found)
+                gate(&prior, partitions.cells, &lineup, period, threshold, found)
                 add_terms(self, &prior, c.log_weight + log(c.visible * detection(c, scan)), found)
                 silent = exp(log_no_returns(c.a, c.b)) if c.extended else 0.0
                 self.missed.push_back(

@@ -40,6 +40,7 @@ cdef class FalseAlarms:
         if many:
             share_voxels(scan, rows, self.shares)
             believe_flood(self, scan, rows)
+        scan.false_alarms = total(self.by_patch)
         in_bands = total(self.by_band) + 1e-3 * 2 * BAND[<int>BANDS]
         for i in rows:
             patch, band = patch_of(&scan.detections[i]), band_of(&scan.detections[i])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from gtphd_ros.filter.mixture import Mixture
 from gtphd_ros.parameters import AZIMUTH_NOISE, Radar
 from gtphd_ros.radar import returns
@@ -37,6 +39,8 @@ class RealRadar:
     def __init__(self, settings: Radar, ground: StaticMap) -> None:
         self.settings, self._ground = settings, ground
         self._view = View(settings.field_of_view, settings.max_range)
+        echoes = settings.ghost_clutter / settings.moving_clutter
+        self._echo_bias = math.log((1 + echoes) / (1 + Radar.ghost_clutter / Radar.moving_clutter))
         self._false_alarms = FalseAlarms()
         self._resolution = Resolution(AZIMUTH_NOISE)
 
@@ -44,7 +48,7 @@ class RealRadar:
         """Give the returns their noise and clutter, and tell the mixture what is in view."""
         self._view.look(scan, mixture)
         settings, learnt = self.settings, self._resolution
-        scan.rcs_bias = learnt.rcs_bias
+        scan.rcs_bias, scan.echo_bias = learnt.rcs_bias, self._echo_bias
         azimuth_noise = settings.azimuth_noise
         if azimuth_noise < 0:
             azimuth_noise = learnt.azimuth_noise if settings.calibrate else AZIMUTH_NOISE

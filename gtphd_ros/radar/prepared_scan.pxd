@@ -25,6 +25,8 @@ cdef class PreparedScan(Scan):
     cdef readonly double doppler_noise  # m/s as learnt, or 0
     cdef public double rcs_bias  # dB by which this radar reads high
     cdef public double least_clutter  # of a moving return, in the unit of its clutter density
+    cdef public double false_alarms  # in a scan of late
+    cdef public double echo_bias  # ln of how much more than a usual radar it sees behind a wall
     cdef public bint is_ideal  # of the paper's sensor
     cdef readonly Vec velocity  # of the radar
     cdef readonly Vec forward, leftward  # its x and y axes

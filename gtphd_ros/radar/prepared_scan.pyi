@@ -6,6 +6,8 @@ class PreparedScan(Scan):
     doppler_noise: float
     rcs_bias: float
     least_clutter: float
+    false_alarms: float
+    echo_bias: float
     is_ideal: bool
     velocity: dict[str, float]
     forward: dict[str, float]

@@ -21,20 +21,25 @@ from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 # ln odds of an echo for one unit of each cue, from benchmarks/fit_ghosts.py.
 cdef Cues WEIGHTS = dict(
-    wall=3.23, image=3.88, tail=2.95, clutter=0.35, doubted=1.47, range_rate=-0.51, oncoming=-1.3,
-    returns=-0.78, sighted=-0.67, hit_rate=-0.02, plausible=-0.23, strong_walker=0.2,
-    velocity_variance=0.76, wander=1.42, base=-1.7,
+    wall=3.13, image=3.25, tail=4.95, clutter=0.28, doubted=1.57, range_rate=-0.62, oncoming=-1.86,
+    returns=-0.7, sighted=-0.66, own_speed=0.41, false_alarms=0.58, plausible=-0.21, strong_walker=0.22,
+    velocity_variance=0.78, wander=1.41, base=-2.98,
 )
 cdef double G0 = 0
-cdef double ROOTED = -5.55  # ln odds of a source that stays in its place
-cdef double ROOTED_IN_CLUTTER = 0.77  # more for each unit of the cue `clutter`
+cdef double ROOTED = -4.5  # ln odds of a source that stays in its place
+cdef double ROOTED_IN_CLUTTER = 0.9  # more for each unit of the cue `clutter`
 
 cdef double MEMORY = 2  # s; an echo comes and goes with the geometry, about that fast
 cdef double HALF_OPAQUE = 0.6  # static returns a scan and metre of width: a guardrail's
 cdef double CLUTTERED = 20  # times `radar.moving_clutter`, from which clutter breeds tracks
-cdef double SETTLING = 4  # s in which its place is learnt
+cdef double TRAFFIC = 5  # m/s against our course, from which it is oncoming traffic
+cdef double FASTEST = 15  # m/s of our own, and
+cdef double BUSIEST = 20  # false alarms in a scan, up to which the weights were fitted
+cdef double MANY = 6  # returns in a scan, past which more tell of the radar and not of the target
+cdef double SETTLING = 8  # s in which its place is learnt
 cdef double SWAY = 0.35  # m, 1 sigma, by which a rooted source moves
-cdef double PROVEN = 12  # ln Bayes factor that stands, though the road user comes back
+cdef double CREEPING = 0.5  # m/s; a road user that starts a track is seldom slower
+cdef double PROVEN = 10  # ln Bayes factor that stands, though the road user comes back
 
 
 def observe(RoadUsers users, PreparedScan scan, Partitions partitions, StaticMap ground):
@@ -76,7 +81,9 @@ cdef void note(
     cues.doubted += gain * (doubted - cues.doubted)
     cues.range_rate += gain * (log1p(fabs(dot(unit(sight), c.velocity))) - cues.range_rate)
     against = -dot(c.velocity, unit(scan.velocity)) if norm(scan.velocity) > 1 else 0.0
-    cues.oncoming = clamp(against / 5, 0, 1)
+    cues.oncoming = clamp(against / TRAFFIC, 0, 1)
+    cues.own_speed = log1p(min(norm(scan.velocity), FASTEST))
+    cues.false_alarms = log1p(min(scan.false_alarms, BUSIEST))
 
 
 cdef void test_displacement(RoadUser* user, const Component* c, const Cell* w, double worth) nogil:
@@ -84,7 +91,7 @@ cdef void test_displacement(RoadUser* user, const Component* c, const Cell* w, d
     way = minus(c.position, user.root)
     user.root = plus(user.root, times(way, worth / SETTLING))
     rooted = squared(SWAY) + quadratic(add(scale(extent(c), 0.5), w.noise), unit(way))
-    wider = 1 + squared(user.travelled) / rooted
+    wider = 1 + squared(max(user.travelled, CREEPING * user.sighted)) / rooted
     moved = 0.5 * dot(way, way) / rooted * (1 - 1 / wider) - log(wider)
     user.moved = max(moved, user.moved) if user.moved > PROVEN else moved
 
@@ -101,12 +108,12 @@ def judge(RoadUsers users, PreparedScan scan, double prior):
         corrected = minus(minus(c.position, user.start), user.sample.anchor)
         across = fabs(dot(corrected, left(unit(minus(c.position, scan.origin)))))
         cues.wander = log1p(across / (scan.t - c.born + 0.5))
-        cues.returns = log(max(features.returns, 1.0))
+        cues.returns = log(clamp(features.returns, 1, MANY))
         cues.sighted = log(clamp(user.sighted, 0.01, 2 * MEMORY))
-        cues.hit_rate = log((user.sighted + 0.1) / (user.exposed + 0.2))
         cues.plausible = log(user.plausible + 1e-4) if user.plausible else 0.0
         cues.strong_walker = user.body.classes[<int>PEDESTRIAN] * clamp(features.rcs, -20, 20)
         cues.velocity_variance, cues.base, echo = log(trace(velocity_covariance(c))), 1, G0
+        echo += cues.wall * scan.echo_bias
         for k in range(sizeof(Cues) // sizeof(double)):
             echo += (<double*>&WEIGHTS)[k] * (<double*>cues)[k]
         rooted = ROOTED + ROOTED_IN_CLUTTER * cues.clutter - user.moved

@@ -9,7 +9,17 @@ from gtphd_ros.filter.recursion import Recursion
 from gtphd_ros.parameters import Config, Output
 from gtphd_ros.radar.prepared_scan import PreparedScan
 from gtphd_ros.radar.static_map import StaticMap
-from gtphd_ros.road import body, ghosts, motion, multipath, ownership, report, visibility
+from gtphd_ros.road import (
+    body,
+    ghosts,
+    merging,
+    motion,
+    multipath,
+    ownership,
+    report,
+    splitting,
+    visibility,
+)
 from gtphd_ros.road.births import Births
 from gtphd_ros.road.grouping import Grouping
 from gtphd_ros.road.shapes import Catalogue
@@ -63,12 +73,12 @@ class Road:
             multipath.trace(users, scan, self._ground)
         ghosts.observe(users, scan, partitions, self._ground)
         if catalogue:
-            body.observe(users, catalogue, scan, partitions)
+            body.observe(users, scan, partitions)
         if revises and self._groups():
             grouping = Grouping(catalogue, config.vehicle, config.target)
-            grouping.merge(users, scan, self._since_revision)
+            merging.merge(grouping, users, scan, self._since_revision)
             if catalogue:
-                grouping.split(users, scan)
+                splitting.split(grouping, users, scan)
         if catalogue:
             body.infer(users, catalogue, scan, self._dt, revises)
         odds = 0.0 if scan.is_ideal else (config.output.min_evidence / Output.min_evidence)

@@ -21,6 +21,7 @@ from gtphd_ros.road.users cimport RoadUsers, heaviest
 cdef double[4] OPACITY = [0.3, 0.3, 0.5, 0.95]  # of each class: radar passes under a car
 cdef double EDGE = 0.5  # m over which a shadow's edge fades
 cdef double TAIL = 5  # m behind a body, within which paths that bounce about it end
+cdef double FAINT = 3  # times fewer returns than a person's, from which it may be their echo
 cdef double TAIL_SPEED = 1.5  # m/s by which their range rates differ from its own
 
 cdef double PLACE = 1.0  # m, 1 sigma: an image shows other parts of a body than the direct view
@@ -38,11 +39,20 @@ cdef struct Mover:
 
 def trace(RoadUsers users, PreparedScan scan, StaticMap ground):
     """Fill in each road user's `sight`."""
+    cdef double most = 0
     with nogil:
         for user in users.all:
-            user.sight = Sight(0, 0, own_image(heaviest(users, user), scan))
+            most = max(most, existence(user) * walks(user) * user.features.returns)
+        for user in users.all:
+            # A radar that gets dozens of returns from a person also gets a few from each wall.
+            faint = walks(user) * max(1 - FAINT * max(user.features.returns, 1.0) / most, 0.0)
+            user.sight = Sight(0, faint if most else 0.0, own_image(heaviest(users, user), scan))
         behind_bodies(users, scan)
         behind_walls(users, scan, ground)
+
+
+cdef inline double walks(const RoadUser* user) nogil:
+    return user.body.classes[<int>PEDESTRIAN]
 
 
 cdef inline double own_image(const Component* c, PreparedScan scan) nogil:
@@ -82,25 +92,29 @@ cdef void behind_bodies(RoadUsers users, PreparedScan scan) nogil:
                 break
             other = users.all[by_bearing[k % n].second]
             seen = local(offsets[by_bearing[k % n].second], ray)
-            if seen.x > distance + depth / 2 and other != user:
-                inside = (width - fabs(seen.y) * distance / seen.x) / EDGE + 0.5
+            if other == user or seen.x < distance - depth - EDGE:
+                continue
+            inside = (width - fabs(seen.y) * distance / seen.x) / EDGE + 0.5
+            cover = existence(user) * clamp(inside + 1, 0, 1)
+            echo_of(users, user, other, scan, depth, max(seen.x - distance - depth, 0.0), cover)
+            if seen.x > distance + depth:
                 shadow = existence(user) * opacity * clamp(inside, 0, 1)
                 other.sight.shadow += (1 - other.sight.shadow) * shadow
-                cover = existence(user) * clamp(inside + 1, 0, 1)
-                echo_of(users, user, other, scan, depth, seen.x - distance - depth, cover)
 
 
 cdef inline void echo_of(
     RoadUsers users, const RoadUser* source, RoadUser* user, PreparedScan scan, double depth,
     double behind, double cover,
 ) nogil:
-    """A weaker copy just `behind` a body, or one at a multiple of its range and range rate."""
+    """A weaker copy on or just `behind` a body, or one at a multiple of its range and range rate."""
     body, c = heaviest(users, source), heaviest(users, user)
     near, far = minus(body.position, scan.origin), minus(c.position, scan.origin)
     rate = dot(unit(near), minus(body.velocity, scan.velocity))
     own_rate = dot(unit(far), minus(c.velocity, scan.velocity))
     weaker = max(1 - user.features.returns / max(source.features.returns - 1, 1.0), 0.0)
-    unlike = (1 + squared(squared(behind / TAIL))) * (1 + squared((own_rate - rate) / TAIL_SPEED))
+    # On the body itself, wheels and limbs may have any range rate.
+    slip = (own_rate - rate) / TAIL_SPEED * min(behind / EDGE, 1.0)
+    unlike = (1 + squared(squared(behind / TAIL))) * (1 + squared(slip))
     user.sight.tail = max(user.sight.tail, cover * weaker / unlike)
     trips = <int>(norm(far) / norm(near) + 0.5) if norm(far) < 3.5 * norm(near) else 0
     if trips > 1:
@@ -117,7 +131,7 @@ cdef void behind_walls(RoadUsers users, PreparedScan scan, StaticMap ground) nog
     cdef vector[Keyed] by_x
     cdef Index k
     for user in users.all:
-        if existence(user) > 0.5 > user.body.classes[<int>PEDESTRIAN]:
+        if existence(user) > 0.5 > walks(user):
             by_x.push_back(Keyed(heaviest(users, user).position.x, sources.size()))
             sources.push_back(mover_of(heaviest(users, user)))
     rank(by_x)

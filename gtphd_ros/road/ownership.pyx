@@ -1,29 +1,28 @@
 """Before a scan is partitioned: which returns are worth it, and which body each lies on."""
 
-from libc.math cimport INFINITY, fabs, log, sqrt
+from libc.math cimport INFINITY, fabs, floor, log
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.cells cimport Cell, alone
-from gtphd_ros.filter.gate cimport Near, Place, gate, line_up
+from gtphd_ros.filter.gate cimport Lineup, Near, gate, line_up
 from gtphd_ros.filter.likelihood cimport prior_of
 from gtphd_ros.filter.mixture cimport Component, centre, returns_per_scan
 from gtphd_ros.filter.partitions cimport Selection
-from gtphd_ros.filter.sym2 cimport add, det, left, local, minus, quadratic, times
-from gtphd_ros.filter.vectors cimport Index, Keyed
+from gtphd_ros.filter.scan cimport Return
+from gtphd_ros.filter.sym2 cimport add, det, left, local, minus, quadratic, squared, times
+from gtphd_ros.filter.vectors cimport Index, Keyed, rank
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
-from gtphd_ros.road.user cimport RoadUser, existence, four_wheeled
+from gtphd_ros.road.user cimport LIKELY, RoadUser, existence, four_wheeled
 from gtphd_ros.road.users cimport RoadUsers
 
-# A return that cannot start a track is tried only within three sigmas of a component this heavy.
+# A return that cannot start a track is tried only within three sigmas of a likely component.
 cdef double CLOSE = 9
-cdef double LIKELY = 0.05
 cdef double FAR_END = 16  # squared sigmas of its returns at which a body seen from behind ends
-cdef double MARGIN = 0.3  # m
-cdef double SIGMAS = 2
+cdef double MARGIN = 0.3  # m outside a body, beyond two sigmas of noise, where a return is still its
 cdef double DRAWN = 0.7  # share of the way, so that a lorry's returns are as near as a car's were
-cdef double DENSE = 12  # returns on one body, from which a stray one among them does no harm
-cdef double W_DET = 1
-cdef double EXCLUDE = 0
+cdef Index DENSE = 12  # returns on one body, from which a stray one among them does no harm
+cdef Index FLOOD = 5000  # returns, past which those in one voxel stay together
+cdef double VOXEL = 0.25  # m and m/s, finer than any road user
 
 
 cdef struct Claim:
@@ -35,51 +34,75 @@ cdef struct Claim:
 def select(RoadUsers users, PreparedScan scan):
     """The returns worth partitioning. On a road most are static and far from any track.
 
-    A return takes the Doppler fold of the track that it fits best. Those on a vehicle start no
-    track and cluster first, and if they are many they are bundled: no partition parts them.
+    A return takes the Doppler ambiguity of the track that it fits best. Those on a vehicle start
+    no track and cluster first, and if they are many they are bundled: no partition parts them.
     """
     cdef Selection selection = Selection.__new__(Selection)
     cdef vector[Claim] claims
-    cdef vector[bint] wanted, covered
+    cdef vector[bint] wanted
     cdef vector[Index] covering, last  # for each component
     cdef Index i, j, n = scan.returns.size()
     with nogil:
         claim(users, scan, claims, wanted)
         covering.resize(users.of.size())
         last.assign(users.of.size(), -1)
-        covered.resize(n)
         selection.owner.resize(n)
         selection.shift.resize(n)
-        for i in range(n):
-            j, z = claims[i].component, &scan.returns[i]
-            if j < 0:
-                continue
-            c, user = &users.mixture.components[j], users.of[j]
-            z.speed += claims[i].fold
-            if four_wheeled(user) > 0.5:
-                selection.owner[i] = c.track
-                offset, size = local(minus(z.position, centre(c)), user.heading), user.body.size
-                covered[i] = (
-                    fabs(offset.x) < size.x / 2 + MARGIN + SIGMAS * sqrt(quadratic(z.noise, user.heading))
-                    and fabs(offset.y) < size.y / 2 + MARGIN + SIGMAS * sqrt(quadratic(z.noise, left(user.heading)))
-                )
-            if covered[i]:
-                covering[j] += 1
-                z.birth_weight, selection.shift[i] = EXCLUDE, times(minus(c.position, z.position), DRAWN)
-                scan.detections[i].explained = existence(user) > 0.5
         selection.next.assign(n, -1)
         for i in range(n):
-            j = claims[i].component
-            if covered[i] and covering[j] >= DENSE:
+            j, z = claims[i].component, &scan.returns[i]
+            z.speed += claims[i].fold
+            if j >= 0 and four_wheeled(users.of[j]) > 0.5:
+                c, user = &users.mixture.components[j], users.of[j]
+                selection.owner[i] = c.track
+                if covers(user, c, z):
+                    covering[j] += 1
+                    z.birth_weight = 0
+                    selection.shift[i] = times(minus(c.position, z.position), DRAWN)
+                    scan.detections[i].explained = existence(user) > 0.5
+        for i in range(n):
+            j, z = claims[i].component, &scan.returns[i]
+            if not z.birth_weight and covering[j] >= DENSE:
                 if last[j] >= 0:
                     selection.next[last[j]] = i
                 else:
                     selection.rows.push_back(i)
                 last[j] = i
-            # Where range rates repeat, what seems static may be moving in another fold.
-            elif wanted[i] or scan.returns[i].moving or scan.period:
+            # Where range rates are ambiguous, what seems static may be moving.
+            elif wanted[i] or z.moving or scan.period:
                 selection.rows.push_back(i)
+        if <Index>selection.rows.size() > FLOOD:
+            bundle_voxels(selection, scan)
     return selection
+
+
+cdef inline bint covers(const RoadUser* user, const Component* c, const Return* z) nogil:
+    offset, size = local(minus(z.position, centre(c)), user.heading), user.body.size
+    along, across = fabs(offset.x) - size.x / 2 - MARGIN, fabs(offset.y) - size.y / 2 - MARGIN
+    return (
+        (along < 0 or squared(along) < 4 * quadratic(z.noise, user.heading))
+        and (across < 0 or squared(across) < 4 * quadratic(z.noise, left(user.heading)))
+    )
+
+
+cdef void bundle_voxels(Selection selection, PreparedScan scan) nogil:
+    """So the cost of a scan is bounded by the room that it fills, however many returns it has."""
+    cdef vector[Keyed] order
+    cdef Index k, end = -1
+    for i in selection.rows:
+        at, speed = scan.detections[i].offset, scan.returns[i].speed
+        key = floor(at.x / VOXEL) + 1e5 * floor(at.y / VOXEL) + 1e10 * floor(speed / VOXEL)
+        order.push_back(Keyed(key, i))
+    rank(order)
+    selection.rows.clear()
+    for k in range(order.size()):
+        if k and order[k].first == order[k - 1].first:
+            selection.next[end] = order[k].second
+        else:
+            selection.rows.push_back(order[k].second)
+        end = order[k].second
+        while selection.next[end] >= 0:
+            end = selection.next[end]
 
 
 cdef void claim(
@@ -87,8 +110,7 @@ cdef void claim(
 ) nogil:
     """Find the owner that fits each return best, and whether any likely component is near it."""
     cdef vector[Cell] cells
-    cdef vector[Keyed] order
-    cdef vector[Place] places
+    cdef Lineup lineup
     cdef vector[Near] found
     cdef Index i, j
     cells.reserve(scan.returns.size())
@@ -97,18 +119,18 @@ cdef void claim(
     nobody = Claim(-1, INFINITY, 0)
     claims.assign(cells.size(), nobody)
     wanted.resize(cells.size())
-    noisiest = line_up(cells, order, places)
+    line_up(cells, &lineup)
     for j in range(users.of.size()):
         c, user = &users.mixture.components[j], users.of[j]
         if c.log_weight <= log(LIKELY):
             continue
         prior = prior_of(c, scan, True)
         reach = FAR_END if four_wheeled(user) > 0.5 else CLOSE
-        gate(&prior, cells, order, places, noisiest, scan.period, reach, found)
+        gate(&prior, cells, &lineup, scan.period, reach, found)
         if found.empty():
             continue
         S = add(add(prior.P_position, prior.extent), cells[found[0].cell].noise)
-        cost = W_DET * (log(det(S)) - 2 * (c.log_weight + log(returns_per_scan(c))))
+        cost = log(det(S)) - 2 * (c.log_weight + log(returns_per_scan(c)))
         for near in found:
             wanted[near.cell] = True
             if user.weight > 0.5 and cost + near.distance2 < claims[near.cell].cost:

@@ -1,6 +1,6 @@
 """Which tracks are reported, and the numbers that are reported of each."""
 
-from libc.math cimport M_PI, atan2, fabs, hypot, sqrt
+from libc.math cimport M_PI, atan2, hypot, sqrt
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.estimate cimport Estimate
@@ -8,7 +8,8 @@ from gtphd_ros.filter.mixture cimport (
     TURN, X, Y, Component, Mixture, centre, reported_extent, returns_per_scan, velocity_covariance,
 )
 from gtphd_ros.filter.sym2 cimport (
-    Sym, Vec, add, adjugate, centred, det, isotropic, norm, outer, quadratic, rotated, squared, times, trace,
+    Sym, Vec, add, adjugate, centred, det, dot, isotropic, norm, outer, quadratic, rotated, squared,
+    times, trace,
 )
 from gtphd_ros.filter.vectors cimport Index, Keyed, copy_out, doubles, rank
 from gtphd_ros.road.user cimport CLASSES, RoadUser
@@ -17,11 +18,11 @@ from gtphd_ros.road.users cimport RoadUsers
 from gtphd_ros.filter.records import dtype_of
 
 cdef double SURELY = 2.7  # sigmas, which noise passes in one case of forty
-cdef double OFF_ALONG = 0.13
-cdef double OFF_ACROSS = 0.17
-cdef double OFF = 0.2
-cdef double LAG = 0.04  # s
-cdef double PRIO = 0.3
+cdef double ESTABLISHED = 0.3  # s of detections, more than a fresh birth has
+# Where on a body its returns arise is that body's own, and does not average out. All are 1 sigma.
+cdef Vec OFF_CENTRE = Vec(0.13, 0.17)  # shares of its length and width
+cdef double BIAS = 0.2  # m, of any return
+cdef double LAG = 0.04  # s, of a stamp
 
 
 cdef struct Outline:
@@ -45,7 +46,7 @@ def report(RoadUsers users, Estimate estimate, output, bint continuity, ids):
     """The (n,) records and the n components of the tracks to report, in order of id.
 
     A track gets its id from `ids` once its existence passes `output.min_existence`, and is then
-    reported while it is likelier than not, and was detected `since` that time.
+    reported while it is likelier than not, and has not coasted for too long.
     """
     cdef double sure = output.min_existence if continuity else 0.5
     cdef double coast = output.max_coast
@@ -77,7 +78,7 @@ def protect_ids(RoadUsers users):
     cdef Index j
     for j in range(users.of.size()):
         user = users.of[j]
-        users.mixture.components[j].priority = 2 if user.id else user.sighted > PRIO
+        users.mixture.components[j].priority = 2 if user.id else user.sighted > ESTABLISHED
 
 
 cdef bint moves(const Component* c, double speed) nogil:
@@ -100,18 +101,28 @@ cdef Report record(const RoadUser* user, const Component* c) nogil:
         for k in range(<int>TURN):
             row.covariance[i][k] = c.P[i][k]
     if body.size.x:
-        along = body.reach_variance.x + squared(OFF_ALONG * body.size.x)
-        across = body.reach_variance.y + squared(OFF_ACROSS * body.size.y)
-        doubt = add(rotated(Sym(along, 0, across), user.heading), isotropic(squared(OFF)))
-        doubt = add(doubt, outer(times(c.velocity, LAG)))
+        doubt = add(centre_covariance(user), outer(times(c.velocity, LAG)))
         row.covariance[X][X] += doubt.xx
         row.covariance[X][Y] += doubt.xy
         row.covariance[Y][X] += doubt.xy
         row.covariance[Y][Y] += doubt.yy
-        if row.extended:
-            lead = row.extent.yaw if norm(c.velocity) > 0.5 else atan2(user.heading.y, user.heading.x)
-            row.extent.yaw = centred(lead + centred(atan2(user.heading.y, user.heading.x) - lead, M_PI), 2 * M_PI)
+        if row.extended:  # It has a heading even if it is round, or stands.
+            way = times(user.heading, -1) if backs(user, c) else user.heading
+            row.extent.yaw = atan2(way.y, way.x)
     return row
+
+
+cdef inline Sym centre_covariance(const RoadUser* user) nogil:
+    """Of the centre about the mean of its returns."""
+    size, unknown = user.body.size, user.body.reach_variance
+    along, across = squared(OFF_CENTRE.x * size.x), squared(OFF_CENTRE.y * size.y)
+    doubt = rotated(Sym(unknown.x + along, 0, unknown.y + across), user.heading)
+    return add(doubt, isotropic(squared(BIAS)))
+
+
+cdef inline bint backs(const RoadUser* user, const Component* c) nogil:
+    speed, variance = dot(c.velocity, user.heading), quadratic(velocity_covariance(c), user.heading)
+    return speed < 0 and squared(speed) > variance
 
 
 def outlines(states):

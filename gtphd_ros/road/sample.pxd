@@ -2,8 +2,14 @@
 
 from libcpp.vector cimport vector
 
-from gtphd_ros.filter.sym2 cimport Vec, local, minus, plus, turned
+from gtphd_ros.filter.sym2 cimport Vec, local, minus, plus, squared, turned
 from gtphd_ros.filter.vectors cimport Index
+
+cdef extern from *:
+    const double CORRELATION "0.15"  # s after which a scan shows other parts of a body
+    const double RECENT "1.5"  # s for which a return tells of a body's outline
+    const double REVISIT "0.3"  # s between two looks at a sample
+    const double VAGUE "10.0"  # degrees of freedom of an extent that is taken from one
 
 cdef enum:
     KEPT = 64  # returns, which show a gap of half a car's length
@@ -48,3 +54,21 @@ cdef inline void gather(
         if point.t >= since:
             place = local(plus(minus(sample.anchor, origin), point.place), heading)
             points.push_back(Point(place, point.weight, point.t))
+
+
+cdef inline Index thin(vector[Point]& points, Index cut) nogil:
+    """Leave about `KEPT` at most, all of one weight. Gives how many of the first `cut` remain."""
+    cdef Index i, kept = 0, before = 0
+    cdef double total = 0, squares = 0
+    for i in range(points.size()):
+        total, squares = total + points[i].weight, squares + squared(points[i].weight)
+    weight = max(squares / total, total / <double>KEPT)
+    owed = weight / 2
+    for i in range(points.size()):
+        owed += points[i].weight
+        if owed >= weight:
+            owed, points[kept] = min(owed - weight, weight), points[i]
+            points[kept].weight = weight
+            kept, before = kept + 1, before + (i < cut)
+    points.resize(kept)
+    return before

@@ -1,6 +1,6 @@
 from gtphd_ros.filter.sym2 cimport Vec
-from gtphd_ros.road.user cimport SHAPES, Body, Features
 from gtphd_ros.road.sample cimport Point
+from gtphd_ros.road.user cimport CLASSES, SHAPES, Body
 
 
 cdef struct Shape:
@@ -19,14 +19,14 @@ cdef struct Aspect:
 
 cdef class Catalogue:
     cdef Shape shapes[SHAPES]
-    cdef double shares[4]
+    cdef double shares[CLASSES]
 
     cdef void fit(self, const Point* points, int n, const Aspect* aspect, double* fits) nogil
     cdef double infer(
         self, const double* fits, double temper, const double* classes, double returns,
         const Aspect* aspect, Body* body,
     ) nogil
+    cdef double evidence(self, const double* classes) nogil
 
 
-cdef Vec face_shares(Vec size, Vec eye) nogil
 cdef Vec to_returns(const Body* body, Vec eye) nogil

@@ -23,6 +23,7 @@ cdef struct Body:
     # Moments of the posterior over shapes. Vectors are along and across the heading.
     double classes[CLASSES]
     Vec size  # m, given the likeliest class
+    Vec size_variance  # m², of the true size about that, over all classes
     Vec spread  # m², variance of its returns in the last view, given the same
     Vec reach  # m, from the centre to the mean of its returns, if one face is all that shows
     Vec reach_variance
@@ -35,8 +36,8 @@ cdef struct Sight:
 
 cdef struct Cues:
     # What tells an echo from a road user. docs/road-users.md defines each.
-    double wall, image, tail, clutter, doubted, range_rate, oncoming
-    double returns, sighted, hit_rate, plausible, strong_walker, velocity_variance, wander, base
+    double wall, image, tail, clutter, doubted, range_rate, oncoming, own_speed, false_alarms
+    double returns, sighted, plausible, strong_walker, velocity_variance, wander, base
 
 cdef struct RoadUser:
     Index track
@@ -47,7 +48,6 @@ cdef struct RoadUser:
 
     # When it was seen.
     double sighted, seen_moving  # s of detections, and of the latest with a range rate
-    double exposed  # s of detections that it could have had
     double coasted  # s since the last, which pass slowly for someone who keeps still
     double in_view_at  # s
 

@@ -1,8 +1,10 @@
 """One road user for each of the filter's tracks."""
 
+from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from gtphd_ros.filter.mixture cimport Track
+from gtphd_ros.filter.sym2 cimport plus
 
 
 cdef class RoadUsers:
@@ -57,3 +59,38 @@ cdef class RoadUsers:
         self.of.resize(track_of.size())
         for j in range(track_of.size()):
             self.of[j] = self.all[track_of[j]]
+
+    # Merging and splitting edit the mixture through these, and then call `sweep`.
+
+    cdef void shift(self, RoadUser* user, Vec by) nogil:
+        """Move it, and its past with it."""
+        self.mixture.shift(user.row, by)
+        user.start, user.root = plus(user.start, by), plus(user.root, by)
+
+    cdef RoadUser* copy(self, const RoadUser* user) nogil:
+        """A twin with its heaviest component, on a new track and with no id."""
+        self.mixture.newest += 1
+        self.mixture.adopt(self.mixture, user.row).track = self.mixture.newest
+        twin = &self.by_track[self.mixture.newest]
+        twin[0] = user[0]
+        twin.track, twin.row, twin.id = self.mixture.newest, self.of.size(), 0
+        self.of.push_back(twin)
+        self.changed = True
+        return twin
+
+    cdef void drop_components(self, const RoadUser* user, Index but) nogil:
+        cdef Index j
+        for j in range(self.of.size()):
+            if self.of[j] == user and j != but:
+                self.mixture.components[j].log_weight, self.changed = -INFINITY, True
+
+    cdef void sweep(self) nogil:
+        cdef vector[Index] kept
+        cdef Index j
+        if self.changed:
+            for j in range(self.of.size()):
+                if self.mixture.components[j].log_weight > -INFINITY:
+                    kept.push_back(j)
+            self.mixture.keep(kept)
+            self.match()
+            self.changed = False

@@ -4,7 +4,7 @@ from gtphd_ros.filter.mixture cimport Component
 from gtphd_ros.filter.sym2 cimport norm, squared
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
-from gtphd_ros.road.user cimport PEDESTRIAN, RoadUser, sighting
+from gtphd_ros.road.user cimport PEDESTRIAN, RoadUser
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 cdef double STILL = 0.1  # factor on pD of someone who keeps still, and only breathes and fidgets
@@ -24,20 +24,16 @@ def expect(RoadUsers users, PreparedScan scan, double dt):
         return
     for user in users.all:
         c = heaviest(users, user)
+        # A radar's view is learnt from its returns, so it may not reach into a shadow.
         if c.detectability > OUT_OF_VIEW or user.sight.shadow > 0.5 or not user.in_view_at:
             user.in_view_at = scan.t
         user.coasted += min(dt, SLOW) * stirring(user, c)
-        user.exposed += c.detectability * visible(user, c) * sighting(scan.interval)
     for j in range(users.of.size()):
         c, user = &users.mixture.components[j], users.of[j]
-        c.detectability *= visible(user, c)
+        c.detectability *= (1 - user.sight.shadow) * stirring(user, c)
         c.hazard = FLEETING * (1 - user.real)
         if scan.t - user.in_view_at > 1.5 * scan.interval:  # every radar has had its turn
             c.hazard += LEAVING
-
-
-cdef inline double visible(const RoadUser* user, const Component* c) nogil:
-    return (1 - user.sight.shadow) * stirring(user, c)
 
 
 cdef inline double stirring(const RoadUser* user, const Component* c) nogil:
