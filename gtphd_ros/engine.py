@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import itertools
 import math
+from dataclasses import replace
+
+import numpy as np
 
 from gtphd_ros.arrays import Cells, Floats
 from gtphd_ros.filter.recursion import Recursion
@@ -13,6 +16,7 @@ from gtphd_ros.radar.calibration.spurious import drop_spurious
 from gtphd_ros.radar.occupancy import Occupancy
 from gtphd_ros.radar.raw_scan import RawScan
 from gtphd_ros.radar.rig import Rig
+from gtphd_ros.road.labels import label
 from gtphd_ros.road.model import Road
 from gtphd_ros.trajectory import Tracks
 
@@ -50,7 +54,12 @@ class Engine:
     def process(self, raw: RawScan) -> Tracks:
         """Take in one scan, no older than the last, and give the targets as known after it."""
         self.scan = self.radars.mend(raw, self.rig.velocity, self._from_driver)
-        return self._track(self.scan)
+        tracks = self._track(self.scan)
+        if self.rig.rows is None:
+            return tracks
+        labels = np.zeros(raw.sent or len(raw.points), int)
+        labels[self.rig.rows] = tracks.labels
+        return replace(tracks, labels=labels)
 
     def _track(self, raw: RawScan) -> Tracks:
         rig, road, recursion = self.rig, self.road, self.filter
@@ -66,6 +75,7 @@ class Engine:
         radar.chart(scan, self._occupancy)
         radar.learn(scan)
         tracks = road.report()
+        tracks = replace(tracks, labels=label(road.users, scan, partitions, tracks.id))
         most = self.config.filter.max_components
         if len(tracks) > most / 2 and len(recursion.mixture) >= most:
             rig.say_once(

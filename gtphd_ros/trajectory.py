@@ -71,6 +71,8 @@ class Tracks:
     _trace: Callable[[], list[Floats]] = field(repr=False)
     turn_rate: Floats = field(default_factory=lambda: np.zeros(0))  # (n,)
     class_probabilities: Floats = field(default_factory=lambda: np.zeros((0, 4)))  # (n, 4)
+    # For each return of the scan, in the order given: the id of the track that took it, or 0.
+    labels: Ints = field(default_factory=lambda: np.zeros(0, int))
 
     def __post_init__(self) -> None:
         if len(self.turn_rate) != len(self.id):  # made by a program that knows of neither

@@ -14,6 +14,7 @@ from gtphd_ros.cli.console import count, progress
 from gtphd_ros.config import with_values
 from gtphd_ros.errors import InputError
 from gtphd_ros.io.full_disk import writing
+from gtphd_ros.io.labels_csv import LabelWriter
 from gtphd_ros.io.output import Output, atomic
 from gtphd_ros.io.reading import Reading
 from gtphd_ros.io.source import open_source
@@ -40,7 +41,7 @@ class Job:
     source: Path
     config: Config
     reading: Reading
-    outputs: dict[str, Output]  # those asked for, of: tracks, smoothed, plot, report, bag
+    outputs: dict[str, Output]  # those asked for: "tracks", and the others by their flags
     classes: bool = False  # whether the tracks get their further columns
     truth: Truth | None = None  # for the report
 
@@ -77,6 +78,8 @@ def run_job(job: Job, show_progress: bool = False) -> Summary:
             listen("tracks", _tracks(drafts["tracks"], job.classes))
         if "smoothed" in drafts:
             listen("smoothed", _smoothed(drafts["smoothed"], config))
+        if "labels" in drafts:
+            listen("labels", _labels(drafts["labels"]))
         if "bag" in drafts:  # last, which makes it answer also for copying the input
             listen("bag", _bag(drafts["bag"], source))
         if scorer:
@@ -115,6 +118,12 @@ def _smoothed(path: Path, config: Config) -> Iterator[Listener]:
         writer = SmoothedWriter(file, config)
         yield lambda step: writer.add(step.tracks)
         writer.flush()
+
+
+@contextmanager
+def _labels(path: Path) -> Iterator[Listener]:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        yield LabelWriter(file).add
 
 
 def _recording(job: Job) -> Recording | None:

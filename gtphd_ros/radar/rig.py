@@ -48,6 +48,7 @@ class Rig:
             raw = replace(raw, doppler=None)
         elif len(distance):
             raw, distance = self._within_range(raw, distance, model.settings)
+        self.rows = raw.rows
         self.velocity = self._own_velocity(raw, distance, model.settings)
         if raw.velocity is None:
             self.odometer.advance(raw.t, self.velocity[:2])

@@ -80,6 +80,7 @@ class Intake:
             returns.rcs = None if returns.rcs is None else corrected.rcs
             returns.confidence = None if returns.confidence is None else corrected.confidence
         returns.points, returns.doppler = corrected.points, corrected.doppler
+        returns.rows = corrected.rows
         if corrected.pose is not raw.pose:
             returns.points = corrected.points @ (corrected.pose[:3, :3].T @ raw.pose[:3, :3])
 
@@ -180,5 +181,7 @@ def raw_scan(scan: Scan, pose: Floats, velocity: Floats | None, reckoned: bool) 
         pose=pose,
         velocity=velocity,
         frame=scan.frame,
+        sent=returns.sent,
+        rows=returns.rows,
         reckoned=reckoned,
     )

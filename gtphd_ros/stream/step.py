@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gtphd_ros.arrays import Cells, Floats
+from gtphd_ros.arrays import Cells, Floats, Ints
 from gtphd_ros.radar.ego import fold
 from gtphd_ros.stream.cloud import Returns
 from gtphd_ros.trajectory import Tracks
@@ -57,6 +57,12 @@ class Step:
     def vehicle_pose(self) -> Floats:
         """(4, 4) from the vehicle's frame, or with no mount from the radar's."""
         return self.pose if self.mount is None else self.pose @ np.linalg.inv(self.mount)
+
+    @property
+    def labels(self) -> Ints:
+        """(n,) the id of the track that took each of `returns`, or 0."""
+        rows = self.returns.rows
+        return self.tracks.labels if rows is None else self.tracks.labels[rows]
 
     @cached_property
     def points(self) -> Floats:
