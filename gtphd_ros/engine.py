@@ -4,21 +4,28 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from gtphd_ros.arrays import Cells, Floats
+from gtphd_ros.arrays import Cells, Floats, Ints
+from gtphd_ros.filter.partitions import Partitions
 from gtphd_ros.filter.recursion import Recursion
 from gtphd_ros.parameters import Config
 from gtphd_ros.radar.calibration.radars import Radars
 from gtphd_ros.radar.calibration.spurious import drop_spurious
 from gtphd_ros.radar.occupancy import Occupancy
+from gtphd_ros.radar.prepared_scan import PreparedScan
 from gtphd_ros.radar.raw_scan import RawScan
 from gtphd_ros.radar.rig import Rig
 from gtphd_ros.road.labels import label
 from gtphd_ros.road.model import Road
+from gtphd_ros.road.users import RoadUsers
 from gtphd_ros.trajectory import Tracks
+
+# Is shown each scan once it is taken in, and which of the rows that were sent it has, if not all.
+Watcher = Callable[[RoadUsers, PreparedScan, Partitions, Ints | None], None]
 
 
 class Engine:
@@ -28,6 +35,7 @@ class Engine:
     """
 
     scan: RawScan  # the last, as calibration has corrected it
+    watcher: Watcher | None = None
 
     def __init__(self, config: Config, from_driver: bool = True) -> None:
         self.config, self._from_driver = config, from_driver
@@ -76,6 +84,8 @@ class Engine:
         radar.learn(scan)
         tracks = road.report()
         tracks = replace(tracks, labels=label(road.users, scan, partitions, tracks.id))
+        if self.watcher:
+            self.watcher(road.users, scan, partitions, rig.rows)
         most = self.config.filter.max_components
         if len(tracks) > most / 2 and len(recursion.mixture) >= most:
             rig.say_once(

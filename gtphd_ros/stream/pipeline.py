@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from gtphd_ros.arrays import Cells, Floats
-from gtphd_ros.engine import Engine
+from gtphd_ros.engine import Engine, Watcher
 from gtphd_ros.errors import InputError
 from gtphd_ros.parameters import Config
 from gtphd_ros.stream.backlog import Backlog
@@ -162,6 +162,17 @@ class Pipeline:
         for scan in (*self._timeline.clear(), *self._backlog.clear()):
             self.health.discard(scan.radar, "reset")
         self._end_tracks()
+
+    def watch(self, watcher: Watcher) -> None:
+        """Show `watcher` the filter's work on each scan."""
+        self._engine.watcher = watcher
+
+    def frame(self) -> tuple[float, complex, complex]:
+        """The heading, origin and velocity of the last step's frame, in that of the filter."""
+        x, y, vx, vy = self._engine.rig.odometer.state.tolist()
+        pose = self._drift.inward(_AS_GIVEN.pose, None)[0] if self._drift else _AS_GIVEN.pose
+        origin = complex(x + pose[0, 3], y + pose[1, 3])
+        return math.atan2(pose[1, 0], pose[0, 0]), origin, complex(vx, vy)
 
     def _end_tracks(self) -> None:
         self._engine.restart()

@@ -1,0 +1,86 @@
+"""What the filter made of each scan of a recording, kept on disk until the recording has ended."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack, closing
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from gtphd_ros.arrays import Ints, Rows
+from gtphd_ros.hindsight.recorder import MEASUREMENT, RETURN, SCAN, Recorder
+from gtphd_ros.hindsight.store import Store
+
+if TYPE_CHECKING:
+    from gtphd_ros.filter.partitions import Partitions
+    from gtphd_ros.radar.prepared_scan import PreparedScan
+    from gtphd_ros.road.users import RoadUsers
+    from gtphd_ros.stream.pipeline import Pipeline
+    from gtphd_ros.stream.step import RadarId, Step
+
+# Of each step: its radar, the rows that this sent, and the tracking frame as the filter has it.
+STEP = np.dtype(
+    [("radar", int), ("sent", int), ("angle", float), ("shift", complex), ("velocity", complex)]
+)
+
+
+class Logged(NamedTuple):
+    """A track of the filter's, or a part of a long one."""
+
+    track: int
+    id: int  # under which it was reported, or 0
+    epoch: int  # how often the tracks had started again
+    start: int  # its rows in `Log.measurements`
+    stop: int
+
+
+class Log:
+    """Give it each step of `pipeline` as that comes, and then `finish`. Close it after use."""
+
+    def __init__(self, pipeline: Pipeline) -> None:
+        self._files = ExitStack()
+        self.scans, self.steps = self.store(SCAN), self.store(STEP)
+        self.returns, self.measurements = self.store(RETURN), self.store(MEASUREMENT)
+        self.tracks: list[Logged] = []
+        self.epochs: list[int] = []  # the first scan of each
+        self.radars: dict[RadarId, int] = {}
+        self._pipeline, self._recorder = pipeline, Recorder(self._keep)
+        self._users: RoadUsers | None = None
+        pipeline.watch(self._note)
+
+    def store(self, dtype: np.dtype[np.void]) -> Store:
+        """An empty one, which is closed with the log."""
+        return self._files.enter_context(closing(Store(dtype)))
+
+    def add(self, step: Step) -> None:
+        users, scan, partitions, rows = self._latest
+        if users is not self._users:
+            self._recorder.end_tracks()
+            self._users = users
+            self.epochs.append(len(self.scans))
+        stored, returns = self._recorder.add(users, scan, partitions, rows)
+        self.scans.append(stored)
+        self.returns.append(returns)
+        radar = self.radars.setdefault((step.topic, step.radar_frame_id), len(self.radars))
+        row = radar, len(step.tracks.labels), *self._pipeline.frame()
+        self.steps.append(np.array([row], STEP))
+
+    def finish(self) -> None:
+        self._recorder.end_tracks()
+        self.epochs.append(len(self.scans))
+
+    def close(self) -> None:
+        self._files.close()
+
+    def returns_of(self, scans: Rows) -> Rows:
+        """The returns of some scans in a row."""
+        return self.returns.read(scans["first"][0], scans["first"][-1] + scans["count"][-1])
+
+    def _note(
+        self, users: RoadUsers, scan: PreparedScan, partitions: Partitions, rows: Ints | None
+    ) -> None:
+        self._latest = users, scan, partitions, rows
+
+    def _keep(self, track: int, id_: int, measurements: Rows) -> None:
+        start = self.measurements.append(measurements)
+        self.tracks.append(Logged(track, id_, len(self.epochs) - 1, start, len(self.measurements)))
