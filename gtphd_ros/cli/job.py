@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gtphd_ros.cli.console import count, progress
-from gtphd_ros.config import with_values
 from gtphd_ros.errors import InputError
 from gtphd_ros.io.full_disk import writing
 from gtphd_ros.io.labels_csv import LabelWriter
@@ -23,13 +22,16 @@ from gtphd_ros.parameters import Config
 from gtphd_ros.stream.step import SECOND, Step
 
 if TYPE_CHECKING:
+    from gtphd_ros.cli.hindsight import Hindsight
     from gtphd_ros.cli.truth import Truth
     from gtphd_ros.io.bag_source import BagSource
     from gtphd_ros.io.tables.source import TableSource
     from gtphd_ros.stream.health import Health
+    from gtphd_ros.stream.pipeline import Pipeline
     from gtphd_ros.study.scoring.comparison import Comparison
     from gtphd_ros.study.scoring.scorer import Scorer
     from gtphd_ros.view.recording import Recording
+    from gtphd_ros.view.smoothed import Smoothed
 
 Listener = Callable[[Step], None]
 
@@ -55,8 +57,6 @@ class Summary:
 def run_job(job: Job, show_progress: bool = False) -> Summary:
     """Track a recording. Its outputs appear together at the end, or not at all."""
     config = job.config
-    if "smoothed" in job.outputs and config.output.history_length < config.filter.window:
-        config = with_values(config, {"output.history_length": config.filter.window})
     with ExitStack() as stack:
         drafts = {role: stack.enter_context(atomic(out)) for role, out in job.outputs.items()}
         source = stack.enter_context(open_source(job.source, config, job.reading))
@@ -76,8 +76,6 @@ def run_job(job: Job, show_progress: bool = False) -> Summary:
 
         if "tracks" in drafts:
             listen("tracks", _tracks(drafts["tracks"], job.classes))
-        if "smoothed" in drafts:
-            listen("smoothed", _smoothed(drafts["smoothed"], config))
         if "labels" in drafts:
             listen("labels", _labels(drafts["labels"]))
         if "bag" in drafts:  # last, which makes it answer also for copying the input
@@ -86,6 +84,8 @@ def run_job(job: Job, show_progress: bool = False) -> Summary:
             listeners.append(scorer.add)
         if recording := _recording(job):
             listeners.append(recording.add)
+        if hindsight := _hindsight(job, pipeline, drafts, stack):
+            listeners.append(hindsight.add)
         with progress(source.steps(pipeline), source.scans, "scan", show_progress) as steps:
             for step in steps:
                 for listener in listeners:
@@ -98,8 +98,13 @@ def run_job(job: Job, show_progress: bool = False) -> Summary:
         summary = Summary(tally.lines(pipeline.health), warnings)
         if comparison:
             summary.lines.append(_scores_line(comparison))
+        smoothed = None
+        if hindsight:
+            line, smoothed = hindsight.write(recording, scorer, show_progress)
+            scored = smoothed and smoothed.comparison
+            summary.lines.append(f"{line}; {_scores_line(scored)}" if scored else line)
         if recording:
-            _draw(recording, job, drafts, warnings, pipeline.health, comparison)
+            _draw(recording, job, drafts, warnings, pipeline.health, comparison, smoothed)
         return summary
 
 
@@ -111,19 +116,19 @@ def _tracks(path: Path, classes: bool) -> Iterator[Listener]:
 
 
 @contextmanager
-def _smoothed(path: Path, config: Config) -> Iterator[Listener]:
-    from gtphd_ros.io.smoothed import SmoothedWriter
-
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = SmoothedWriter(file, config)
-        yield lambda step: writer.add(step.tracks)
-        writer.flush()
-
-
-@contextmanager
 def _labels(path: Path) -> Iterator[Listener]:
     with path.open("w", encoding="utf-8", newline="") as file:
         yield LabelWriter(file).add
+
+
+def _hindsight(
+    job: Job, pipeline: Pipeline, drafts: dict[str, Path], stack: ExitStack
+) -> Hindsight | None:
+    if not job.outputs.keys() & {"smoothed", "hindsight-labels"}:
+        return None
+    from gtphd_ros.cli.hindsight import Hindsight
+
+    return Hindsight(job, pipeline, drafts, stack)
 
 
 def _recording(job: Job) -> Recording | None:
@@ -160,6 +165,7 @@ def _draw(
     warnings: list[str],
     health: Health,
     comparison: Comparison | None,
+    smoothed: Smoothed | None,
 ) -> None:
     title = job.source.absolute().name
     if "plot" in drafts:
@@ -172,9 +178,8 @@ def _draw(
 
         with writing(job.outputs["report"].path):
             statuses = health.status(health.now)
-            write_report(
-                recording, drafts["report"], title, job.config, warnings, statuses, comparison
-            )
+            told = warnings, statuses, comparison, smoothed
+            write_report(recording, drafts["report"], title, job.config, *told)
 
 
 @contextmanager

@@ -19,8 +19,9 @@ from gtphd_ros.study.scoring.protocol import Protocol
 
 _OF_TRUTH = "truth-"
 _EXTRAS = {
-    "smoothed": (kinds.TRACKS, "FILE", "each trajectory's final estimate, as CSV"),
+    "smoothed": (kinds.TRACKS, "FILE", "whole trajectories in hindsight, as CSV"),
     "labels": (kinds.LABELS, "FILE", "the id of the track that took each return, as CSV"),
+    "hindsight-labels": (kinds.LABELS, "FILE", "the same, with the ids of --smoothed"),
     "plot": (kinds.PLOT, "FILE", "a picture (.png) or an animation (.gif)"),
     "report": (kinds.REPORT, "FILE", "a page to play and explore, which works offline (.html)"),
     "bag": (kinds.BAG_FOLDER, "OUT", "an MCAP bag of the input, the tracks and the static map"),
@@ -32,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", metavar="FILE|FOLDER", help="the tracks as CSV; a folder for many inputs"
     )
     parser.add_argument(
-        "--classes", action="store_true", help="add each track's turn rate and class to that CSV"
+        "--classes", action="store_true", help="add each track's turn rate and class"
     )
     options.add_input_arguments(parser, many=True)
     for name, (_, metavar, meaning) in _EXTRAS.items():
@@ -54,7 +55,7 @@ def run(args: argparse.Namespace) -> int:
     outputs = {
         name: Output(path, kind, args.force)
         for name, (kind, _, _) in _EXTRAS.items()
-        if (path := getattr(args, name))
+        if (path := getattr(args, name.replace("-", "_")))
     }
     if args.bag and args.bag.suffix == ".mcap":
         outputs["bag"] = outputs["bag"]._replace(kind=kinds.BAG_FILE)
@@ -73,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
 
     if args.output:
         outputs = {"tracks": tracks, **outputs}
-    elif args.classes:
+    elif args.classes and not args.smoothed:
         raise InputError("--classes adds columns to the tracks: add -o tracks.csv")
     if not outputs:
         raise InputError("nothing to write: add -o tracks.csv")

@@ -8,7 +8,7 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from gtphd_ros.arrays import Floats, Ints, Rows
+from gtphd_ros.arrays import Floats, Rows
 from gtphd_ros.hindsight import ghosts
 from gtphd_ros.hindsight.estimator import Body, Estimator
 from gtphd_ros.hindsight.linking import link
@@ -21,7 +21,7 @@ from gtphd_ros.trajectory import Tracks
 
 _BLOCK = 512  # scans that are in memory at a time
 _MARGIN = 8.0  # s on either side of them, beyond which a measurement hardly moves a state
-SURE = 0.5
+SURE = 0.9
 
 _ROW = np.dtype(
     [
@@ -30,9 +30,7 @@ _ROW = np.dtype(
         ("existence", float),
         ("birth_time", float),
         ("state", float, 4),
-        ("covariance", float, (4, 4)),
         ("extent", float, 3),
-        ("detection_rate", float),
         ("turn_rate", float),
         ("class_probabilities", float, 4),
     ]
@@ -76,7 +74,10 @@ class Account:
         return len(self._lives)
 
     def scans(self) -> Iterator[tuple[RadarId, Tracks]]:
-        """Each scan's radar, and the trajectories at its time with the labels of its returns."""
+        """Each scan's radar, and the trajectories at its time with the labels of its returns.
+
+        They have no histories, and their covariances and detection rates are NaN.
+        """
         log, radars = self._log, list(self._log.radars)
         waiting, alive = self._lives[::-1], []
         for start, stop in pairwise([*range(0, len(log.scans), _BLOCK), len(log.scans)]):
@@ -91,7 +92,9 @@ class Account:
             ids = {int(track): life.id for life in alive for track in life.pieces["track"]}
             tracks, labels = np.array([(0, 0), *sorted(ids.items()), (2**62, 0)]).T
             spans = pairwise(rows["scan"].searchsorted(np.arange(len(scans) + 1)).tolist())
-            columns = {name: rows[name] for name in _ROW.names[1:]}
+            columns = {name: rows[name] for name in _ROW.names or () if name != "scan"}
+            columns["covariance"] = np.broadcast_to(np.nan, (len(rows), 4, 4))
+            columns["detection_rate"] = np.broadcast_to(np.nan, len(rows))
             columns["extended"] = rows["extent"][:, 0] > 0
             for scan, step, (a, b) in zip(scans.tolist(), steps.tolist(), spans, strict=True):
                 t, *_, first, number = scan
@@ -116,7 +119,6 @@ class Account:
         rows = np.zeros(len(scans), _ROW)
         rows["scan"], rows["id"], rows["existence"] = scans, life.id, life.existence
         rows["birth_time"], rows["state"] = life.pieces["first"]["t"][0], states_at(measured, times)
-        rows["covariance"] = measured["covariance"][before, :4, :4]
         rows["turn_rate"] = np.interp(times, t, measured["state"][:, 4])
         rows["extent"][:, :2], rows["class_probabilities"] = (body.length, body.width), body.classes
         turned = np.interp(times, t, unwrapped := np.unwrap(yaws, period=np.pi)) - unwrapped[before]

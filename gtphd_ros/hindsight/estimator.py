@@ -60,11 +60,12 @@ class Estimator:
                 views.add(rows)
             else:
                 axes += _axes(rows["outline"]).sum(axis=0)
-        classes, size = np.zeros(len(CLASSES)), axes / max(extended, 1)
+        classes, (length, width) = np.zeros(len(CLASSES)), axes / max(extended, 1)
         if views:
-            classes, *size = views.infer(SPARSE, SATURATED)
-        is_point = 2 * extended <= count and classes.argmax() == 0
-        return Body(classes, *((0.0, 0.0) if is_point else size), views)
+            classes, length, width = views.infer(SPARSE, SATURATED)
+        if 2 * extended <= count and classes.argmax() == 0:  # A vehicle is never a point.
+            length = width = 0.0
+        return Body(classes, length, width, views)
 
     def yaws(self, rows: Rows, body: Body) -> Floats:
         """(n,) of the long axis, towards the end that leads. A point has only its course."""

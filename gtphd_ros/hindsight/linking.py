@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from gtphd_ros.arrays import Floats, Ints, Rows
+from gtphd_ros.arrays import Floats, Rows
 from gtphd_ros.hindsight.path import states_at
 from gtphd_ros.hindsight.pieces import Pieces
 from gtphd_ros.parameters import Config
@@ -49,7 +49,8 @@ def link(pieces: Pieces, config: Config, shares: Floats) -> list[list[int]]:
 
 def _log_odds(pieces: Pieces, config: Config, shares: Floats) -> dict[tuple[int, int], float]:
     """That two pieces are one, by their rows in the table, but for those that surely are two."""
-    table, found = pieces.table, {}
+    table = pieces.table
+    found: dict[tuple[int, int], float] = {}
     epochs, starts = table["epoch"].copy(), table["first"]["t"].copy()
     for a, piece in enumerate(table):
         stop = epochs.searchsorted(piece["epoch"], "right")
@@ -124,7 +125,9 @@ def _on_one_body(pieces: Pieces, piece: np.void, others: Rows, config: Config) -
         surer = rows["heading_variance"][ours] < theirs["heading_variance"]
         heading = np.where(surer, rows["heading"][ours], theirs["heading"])
         offset = apart[:, 0] * np.exp(-1j * heading)
-        length, width = (np.maximum(piece["size"], LEAST) + np.maximum(others[k]["size"], LEAST)) / 2
+        length, width = (
+            np.maximum(piece["size"], LEAST) + np.maximum(others[k]["size"], LEAST)
+        ) / 2
         speed = np.hypot(*theirs["state"][:, 2:4].T)
         headway = HEADWAY * np.minimum(speed / config.vehicle.min_speed, 1) * min(length / 4.5, 1)
         along = (np.abs(offset.real) - length - headway) / (0.03 + FIRM * length)

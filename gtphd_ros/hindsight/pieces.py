@@ -1,4 +1,4 @@
-"""Each of the filter's tracks, smoothed, and followed back to its first return and on to its last."""
+"""Each of the filter's tracks, smoothed and followed to its first and its last return."""
 
 from __future__ import annotations
 

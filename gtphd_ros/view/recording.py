@@ -12,7 +12,7 @@ import numpy as np
 from gtphd_ros.arrays import Floats
 from gtphd_ros.stream.grid import Grids
 from gtphd_ros.stream.waiting import MOST_RADARS
-from gtphd_ros.trajectory import CLASSES
+from gtphd_ros.trajectory import CLASSES, Tracks
 from gtphd_ros.view.maps import Maps
 
 if TYPE_CHECKING:
@@ -48,6 +48,7 @@ class Frame:
     """One scan from each radar, and the tracks after the last of them."""
 
     t: float = 0.0
+    scan: int = 0  # the number of the last, from 1
     static: Floats = field(default_factory=_no_returns)  # all, if there is no Doppler
     moving: Floats = field(default_factory=_no_returns)
     tracks: Floats = field(default_factory=lambda: np.empty((0, len(TRACK_COLUMNS))))
@@ -110,10 +111,8 @@ class Recording:
     def add(self, step: Step) -> None:
         """Takes in one step of the pipeline."""
         tracks = step.tracks
-        motion = tracks.id, tracks.state, tracks.extent, tracks.turn_rate
-        rows = np.column_stack([*motion, tracks.class_probabilities])
         scan = step.doppler, step.pose, step.topic, step.radar_frame_id, step.returns.doppler
-        self.add_scan(tracks.t, step.points, rows, *scan, step.mount)
+        self.add_scan(tracks.t, step.points, track_rows(tracks), *scan, step.mount)
         self._frame_id = step.frame_id
         self.frames[-1].slowest = max(self.frames[-1].slowest, step.seconds)
         self._step_times[round(_BINS * math.log(max(step.seconds, 1e-9)))] += 1
@@ -144,7 +143,7 @@ class Recording:
         """
         rows = np.hstack([rows, np.zeros((len(rows), len(TRACK_COLUMNS) - rows.shape[1]))])
         pose = np.eye(4) if pose is None else pose
-        self._note_lives(t, rows)
+        note_lives(self.lives, t, rows, self.scans)
         self.start, self.end = self.start if self.scans else t, t
         self.scans += 1
         self.returns += len(points)
@@ -158,7 +157,7 @@ class Recording:
                 returns[:, column] = np.nan if values is None else values
             moving = np.abs(returns[:, 2]) > _MOVING
             frame = self.frames[-1]
-            frame.t, frame.tracks, frame.vehicle = t, rows, self._vehicle
+            frame.t, frame.scan, frame.tracks, frame.vehicle = t, self.scans, rows, self._vehicle
             if radar is not None:
                 frame.radars[radar] = _place(pose)
             frame.static = np.vstack([frame.static, returns[~moving]])
@@ -181,14 +180,6 @@ class Recording:
         tracks, scans, returns = (f"{n:,} {noun}{'s' * (n != 1)}" for n, noun in counts)
         frame = f", in the frame {self._frame_id}" if self._frame_id else ""
         return f"{tracks}{more} from {scans} and {returns}{frame}"
-
-    def _note_lives(self, t: float, rows: Floats) -> None:
-        for row in rows.tolist():
-            if life := self.lives.get(int(row[0])):
-                life.seen += max(t - life.end, 0) if life.scan == self.scans - 1 else 0
-                life.end, life.row, life.scan = t, row, self.scans
-            elif len(self.lives) < _MAX_IDS:
-                self.lives[int(row[0])] = Life(t, t, row, self.scans)
 
     def _note_radar(self, t: float, key: RadarId, returns: int, mount: Floats | None) -> int | None:
         """Its number, or None past the most radars, as when a driver names each frame anew."""
@@ -239,6 +230,22 @@ class Recording:
     def _count(self, frames: list[Frame]) -> None:
         self._held_returns += sum(len(frame.static) + len(frame.moving) for frame in frames)
         self._held_rows += sum(len(frame.tracks) for frame in frames)
+
+
+def track_rows(tracks: Tracks) -> Floats:
+    """(n, 13) their `TRACK_COLUMNS`."""
+    motion = tracks.id, tracks.state, tracks.extent, tracks.turn_rate
+    return np.column_stack([*motion, tracks.class_probabilities])
+
+
+def note_lives(lives: dict[int, Life], t: float, rows: Floats, scan: int) -> None:
+    """Take in the tracks of the scan with that number."""
+    for row in rows.tolist():
+        if life := lives.get(int(row[0])):
+            life.seen += max(t - life.end, 0) if life.scan == scan - 1 else 0
+            life.end, life.row, life.scan = t, row, scan
+        elif len(lives) < _MAX_IDS:
+            lives[int(row[0])] = Life(t, t, row, scan)
 
 
 def _place(pose: Floats) -> Place:

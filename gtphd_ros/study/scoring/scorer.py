@@ -12,7 +12,7 @@ from gtphd_ros.io.objects import Objects
 from gtphd_ros.io.quantities import POSITION_COVARIANCE, VELOCITY_COVARIANCE
 from gtphd_ros.study.scoring.comparison import Comparison, compare
 from gtphd_ros.study.scoring.protocol import Protocol
-from gtphd_ros.trajectory import CLASSES
+from gtphd_ros.trajectory import CLASSES, Tracks
 
 if TYPE_CHECKING:
     from gtphd_ros.stream.step import Step
@@ -33,8 +33,16 @@ class Scorer:
 
     def add(self, step: Step) -> None:
         """Takes in one step of the pipeline."""
-        tracks, chances = step.tracks, step.tracks.class_probabilities
-        self._vehicle.extend([tracks.t, *step.vehicle_pose[:2, 3]])
+        self._vehicle.extend([step.tracks.t, *step.vehicle_pose[:2, 3]])
+        self.add_tracks(step.tracks)
+
+    def forget_tracks(self) -> None:
+        """Make room for others of the same run. What was wrong with the truth has been said."""
+        self._rows, self._warn = array("d"), lambda _: None
+
+    def add_tracks(self, tracks: Tracks) -> None:
+        """Their covariances may be NaN, if those of all are."""
+        chances = tracks.class_probabilities
         classes = (1 + chances.argmax(axis=1)) * chances.any(axis=1)
         columns = np.full(len(tracks), tracks.t), tracks.id, tracks.state, tracks.existence, classes
         covariances = tracks.covariance[:, _ENTRIES[0], _ENTRIES[1]]
@@ -46,6 +54,7 @@ class Scorer:
             np.reshape(self._rows, (-1, len(_COLUMNS))),
             np.reshape(self._vehicle, (-1, 3)),
         )
-        columns = dict(zip(_COLUMNS, rows.T, strict=True))
+        known = _STATE if np.isnan(rows[:1, -1]).any() else _COLUMNS
+        columns = dict(zip(known, rows.T, strict=False))
         tracks = Objects.of(self._source, columns, vehicle[:, 0], classes=("", *CLASSES))
         return compare(self._truth, tracks, self._protocol, self._warn, vehicle)

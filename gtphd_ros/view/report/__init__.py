@@ -16,7 +16,8 @@ from gtphd_ros.parameters import Config
 from gtphd_ros.stream.health import Status
 from gtphd_ros.view.recording import Recording
 from gtphd_ros.view.report import cards
-from gtphd_ros.view.report.data import run_data
+from gtphd_ros.view.report.data import run_data, tracks_data
+from gtphd_ros.view.smoothed import Smoothed
 from gtphd_ros.view.survey import Survey
 
 if TYPE_CHECKING:
@@ -33,15 +34,23 @@ def write_report(
     warnings: Sequence[str],
     statuses: Sequence[Status] = (),
     comparison: Comparison | None = None,
+    smoothed: Smoothed | None = None,
 ) -> None:
     """Writes the page. `statuses` are the diagnostics at the run's end."""
     survey = Survey(recording)
     data, headline, scores = run_data(recording, survey), "", ""
-    if comparison:
-        from gtphd_ros.view.report import truth  # loads SciPy
+    accounts = {"live": (data["tracks"], comparison)}
+    if smoothed:
+        data["hindsight"] = tracks_data(smoothed.frames, smoothed.lives, recording)
+        accounts["hindsight"] = data["hindsight"], smoothed.comparison
+    for name, (tracks, compared) in accounts.items():
+        if compared:
+            from gtphd_ros.view.report import truth  # loads SciPy
 
-        data["tracks"]["truth"] = truth.truth_data(comparison, recording)
-        headline, scores = truth.scores_html(comparison)
+            tracks["truth"] = truth.truth_data(compared, recording)
+            line, tables = truth.scores_html(compared)
+            headline += f'<span data-of="{name}">{line}</span>'
+            scores += f'<div data-of="{name}">{tables}</div>'
     text = json.dumps(data, separators=(",", ":"), allow_nan=False)
     page = Template(_source("page.html")).substitute(
         style=_source("style.css"),

@@ -17,6 +17,7 @@ function connectKeys(player) {
     d: () => player.pan(-PAN, 0),
     f: () => player.toggleFollowing("vehicle"),
     t: () => player.toggleFollowing("selection"),
+    h: () => player.switchTo(player.run.tracks === player.run.accounts.live ? "hindsight" : "live"),
     0: () => player.fit(),
     escape: () => player.select(null),
   };
@@ -59,6 +60,9 @@ function connectControls(player) {
   }
   for (const tab of document.querySelectorAll("[data-list]")) {
     tab.onclick = () => player.openList(tab.dataset.list);
+  }
+  for (const button of element("accounts").children) {
+    button.onclick = () => player.switchTo(button.dataset.account);
   }
   watchPointer(element("view"), {
     pan: (right, down) => player.pan(right, down),

@@ -11,13 +11,13 @@ from gtphd_ros.arrays import Floats
 from gtphd_ros.colours import colour
 from gtphd_ros.radar.occupancy import RESOLUTION
 from gtphd_ros.trajectory import CLASSES
-from gtphd_ros.view.recording import RETURN_COLUMNS, TRACK_COLUMNS, Recording
+from gtphd_ros.view.recording import RETURN_COLUMNS, TRACK_COLUMNS, Life, Recording
 from gtphd_ros.view.report.cards import radar_names
 from gtphd_ros.view.survey import FOLLOWED, Survey
 
 
 def run_data(recording: Recording, survey: Survey) -> dict[str, Any]:
-    """All that depends on the tracks is under "tracks"."""
+    """All that depends on the tracks is under "tracks", and "hindsight" may hold the same again."""
     whole = survey.whole()
     vehicle = np.column_stack([survey.vehicle, survey.heading]).round(3).tolist()
     return {
@@ -33,7 +33,8 @@ def run_data(recording: Recording, survey: Survey) -> dict[str, Any]:
             }
             for i, frame in enumerate(survey.frames)
         ],
-        "tracks": _tracks(recording, survey),
+        "tracks": tracks_data([it.tracks for it in survey.frames], recording.lives, recording),
+        "hindsight": None,
         "returnColumns": list(RETURN_COLUMNS),
         "classes": CLASSES,
         "radars": radar_names(recording),
@@ -51,14 +52,17 @@ def run_data(recording: Recording, survey: Survey) -> dict[str, Any]:
     }
 
 
-def _tracks(recording: Recording, survey: Survey) -> dict[str, Any]:
-    ids, start = {*survey.paths, *recording.lives}, recording.start
+def tracks_data(
+    frames: list[Floats], lives: dict[int, Life], recording: Recording
+) -> dict[str, Any]:
+    """One account of the run, from the rows of its tracks in each frame."""
+    ids, start = {*(int(id_) for rows in frames for id_ in rows[:, 0]), *lives}, recording.start
     return {
         "columns": TRACK_COLUMNS,
-        "frames": [frame.tracks.round(3).tolist() for frame in survey.frames],
+        "frames": [rows.round(3).tolist() for rows in frames],
         "lives": [
             {"start": it.start - start, "end": it.end - start, "seen": it.seen, "last": it.row}
-            for it in recording.lives.values()
+            for it in lives.values()
         ],
         "colours": {id_: "#" + bytes(round(255 * c) for c in colour(id_)).hex() for id_ in ids},
         "truth": None,

@@ -15,6 +15,7 @@ class Player {
     this.run = run;
     this.last = run.frames.length - 1;
     this.makeLists();
+    this.markAccount();
     this.camera = new Camera(element("view"));
     this.view = new TopView(run, this.camera);
     this.timeline = new Timeline(element("timeline"), run.frames, (index) => this.seek(index));
@@ -39,6 +40,29 @@ class Player {
       ? `The longest ${errors.length} of ${truth.errorCount}`
       : "";
     this.openList(truth ? "errors" : "tracks");
+  }
+
+  /** Live or hindsight, at the same time and place. A track that both have stays selected. */
+  switchTo(name) {
+    const { run, selected } = this;
+    if (!run.accounts[name] || run.tracks === run.accounts[name]) return;
+    const list = element("errors").hidden ? "tracks" : "errors";
+    run.tracks = run.accounts[name];
+    this.makeLists();
+    this.markAccount();
+    this.select((selected && !selected.kind && run.tracks.byId.get(selected.id)) || null);
+    this.openList(list);
+  }
+
+  markAccount() {
+    const { accounts, tracks } = this.run;
+    element("accounts").hidden = !accounts.hindsight;
+    for (const button of element("accounts").children) {
+      button.ariaPressed = accounts[button.dataset.account] === tracks;
+    }
+    for (const part of document.querySelectorAll("[data-of]")) {
+      part.hidden = accounts[part.dataset.of] !== tracks;
+    }
   }
 
   openList(name) {

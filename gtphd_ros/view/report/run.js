@@ -133,6 +133,8 @@ function loadRun() {
   const run = JSON.parse(element("data").textContent);
   run.jumps = new Set(run.jumps);
   run.frames.forEach((frame, index) => (frame.index = index));
-  run.tracks = loadTracks(run.tracks, run);
+  const [live, hindsight] = [run.tracks, run.hindsight].map((it) => it && loadTracks(it, run));
+  run.accounts = { live, hindsight };
+  run.tracks = hindsight ?? live;
   return run;
 }

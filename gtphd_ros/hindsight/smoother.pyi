@@ -1,0 +1,3 @@
+from gtphd_ros.arrays import Rows
+
+def smooth(measurements: Rows, speed: float, dof: float, sweeps: int) -> None: ...
