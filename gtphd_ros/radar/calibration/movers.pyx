@@ -22,7 +22,7 @@ cdef double IN_LINE = 0.3  # m by which its range may stray from a steady change
 cdef double LIMBS = 0.3  # m/s by which one return's range rate differs from its body's
 cdef double CLOCK = 0.04  # share by which the time between two scans may be off
 cdef double BODY = 8  # m within which two returns with one Doppler are likely one vehicle's
-cdef double ALIBI = 0.25  # share of a misfit within which a mate is where Doppler says
+cdef double FIT = 2.5  # standard deviations within which Doppler fits a range rate
 
 
 cdef struct Mover:
@@ -37,55 +37,75 @@ cdef struct Mate:  # a mover of an earlier scan that may be the one that is foll
     double rate, field
 
 
-cdef struct Witness:
+cdef struct Reference:
     double field, rate, scenery, sigma
 
 
-def follow(looks, own, unturn, held, double noise):
-    """(n, 4) field, range rate, scenery's range rate and sigma, of movers in the last of `looks`.
+cdef class Movers:
+    """Keeps what seemed to move in the last few scans of one radar."""
 
-    `own` is the velocity of a look that has none, and `unturn` mends that of one that has.
-    """
-    cdef vector[vector[Mover]] past, samples
-    cdef vector[double] ages, supports
-    cdef vector[Witness] found, witnesses
-    cdef Index i, back, stride = 1
-    cdef double period = 2 * held.limit, speed = 0
-    now = looks[len(looks) - 1]
-    seeds = apart(movers_of(now, own, unturn, held, noise))
-    for i in range(seeds.size()):
-        speed += fabs(centred(seeds[i].believed - seeds[i].scenery, period)) / seeds.size()
-    if speed < BRISK and len(looks) > 6 and now.t - looks[len(looks) - 7].t < LONGEST:
-        stride = 2
-    if seeds.size() and len(looks) > SCANS:
-        for back in range(1, min((len(looks) - 1) // stride, SCANS + 1) + 1):
-            look = looks[len(looks) - 1 - stride * back]
-            past.push_back(movers_of(look, own, unturn, held, noise))
+    cdef vector[vector[Mover]] scans  # the newest first
+    cdef vector[double] times
+    cdef readonly double worst  # m/s by which a reference's Doppler was furthest off
+    cdef readonly Index agreeing, opposed  # references that it fitted, and fitted only if negated
+
+    def follow(self, scan, own, held, double noise):
+        """Take in a scan from a radar with the velocity `own`, whose Doppler is read as `held`.
+
+        Gives (n, 4) field, range rate, scenery's range rate and sigma, or None if there are none.
+        """
+        cdef vector[vector[Mover]] past, samples
+        cdef vector[double] ages, supports
+        cdef vector[Reference] found, references
+        cdef Index i, back, stride = 1
+        cdef double period = 2 * held.limit, speed = 0
+        self.scans.insert(self.scans.begin(), movers_of(scan, own, held, noise))
+        self.times.insert(self.times.begin(), <double>scan.t)
+        cdef Index kept = min(<Index>self.times.size(), 2 * SCANS + 1)
+        self.scans.resize(kept)
+        self.times.resize(kept)
+        self.worst = self.agreeing = self.opposed = 0
+        seeds = apart(self.scans[0])
+        if seeds.empty() or kept <= SCANS:
+            return None
+        for i in range(seeds.size()):
+            speed += fabs(centred(seeds[i].believed - seeds[i].scenery, period)) / seeds.size()
+        if speed < BRISK and kept > 2 * SCANS and self.times[0] - self.times.back() < LONGEST:
+            stride = 2
+        for back in range(1, min((kept - 1) // stride, SCANS + 1) + 1):
+            past.push_back(self.scans[stride * back])
             samples.push_back(thinned(past.back(), MATES))
-            ages.push_back(now.t - look.t)
+            ages.push_back(self.times[0] - self.times[stride * back])
         found.resize(seeds.size())
         for i in range(seeds.size()):
             supports.push_back(support(&seeds[i], past, samples, ages, period, noise, &found[i]))
         for i in range(seeds.size()):
             if supports[i] and not is_outdone(i, seeds, supports):
-                witnesses.push_back(found[i])
-    return copy_out(witnesses.data(), witnesses.size() * sizeof(Witness), "d").reshape(-1, 4)
+                references.push_back(found[i])
+                off = fabs(centred(seeds[i].believed - found[i].rate, period))
+                negated = fabs(centred(seeds[i].believed + found[i].rate, period))
+                self.worst = max(self.worst, off)
+                self.agreeing += off < FIT * found[i].sigma
+                self.opposed += negated < FIT * found[i].sigma <= off
+        if references.empty():
+            return None
+        size = references.size() * sizeof(Reference)
+        return copy_out(references.data(), size, "d").reshape(-1, 4)
 
 
-cdef vector[Mover] movers_of(look, own, unturn, held, double noise) except *:
+cdef vector[Mover] movers_of(scan, own, held, double noise) except *:
     """The returns that do not seem to be at rest."""
     cdef vector[Mover] movers
     cdef Mover it
-    cdef Index i = 0, n = len(look.points)
+    cdef Index i = 0, n = len(scan.points)
     cdef double scale = held.scale, over_ground = held.over_ground, period = 2 * held.limit
-    if look.velocity is not None:
-        own = complex(look.velocity[0], look.velocity[1]) * unturn
     cdef Vec velocity = Vec(own.real, own.imag)
-    points, field, pose = doubles(look.points, 3 * n), doubles(look.doppler, n), doubles(look.pose, 16)
-    least = 6 * noise + 0.05 * norm(velocity)
+    points, pose = doubles(scan.points, 3 * n), doubles(scan.pose, 16)
+    field, least = doubles(scan.doppler, n), LIMBS + noise + CLOCK * norm(velocity)
     while i < n:
         x, y, z = points[3 * i], points[3 * i + 1], points[3 * i + 2]
-        it.place = Vec(pose[0] * x + pose[1] * y + pose[2] * z, pose[4] * x + pose[5] * y + pose[6] * z)
+        it.place.x = pose[0] * x + pose[1] * y + pose[2] * z
+        it.place.y = pose[4] * x + pose[5] * y + pose[6] * z
         it.range, it.field = sqrt(x * x + y * y + z * z) + 1e-9, field[i]
         it.scenery = -dot(it.place, velocity) / it.range
         it.believed = it.field / scale + over_ground * it.scenery
@@ -130,9 +150,9 @@ cdef bint is_outdone(Index i, vector[Mover]& seeds, vector[double]& supports) no
 
 cdef double support(
     Mover* seed, vector[vector[Mover]]& past, vector[vector[Mover]]& samples,
-    vector[double]& times_ago, double period, double noise, Witness* witness,
+    vector[double]& times_ago, double period, double noise, Reference* reference,
 ) nogil:
-    """On how many lines through all scans the seed lies, or 0 if it is no `witness`.
+    """On how many lines through all scans the seed lies, or 0 if it is no `reference`.
 
     Each mate in the oldest scan proposes a rate, which every scan since must second.
     """
@@ -164,17 +184,17 @@ cdef double support(
         return 0
     unsure = sqrt(squared(unsure) + by_chance(mates, ages, mean, total))
     sigma = sqrt(squared(unsure) + squared(LIMBS) + squared(noise) + squared(CLOCK * mean))
-    witness[0] = Witness((seed.field + was / total) / 2, mean, seed.scenery, sigma)
+    reference[0] = Reference((seed.field + was / total) / 2, mean, seed.scenery, sigma)
 
     # In a column of cars, each can pass for the next. So what is also where its Doppler says that
-    # it was, in every scan, is no witness against the encoding that is held. That is asked of
+    # it was, in every scan, is no evidence against the encoding that is held. That is asked of
     # all movers, since the sample of a full road misses most cars.
     off = fabs(centred(seed.believed - mean, period))
-    if off < 2.5 * sigma:
+    if off < FIT * sigma:
         return total
     for k in range(mates.size()):
         some = mates_of(seed, past[scans[k]], ages[k], noise)
-        if not count_near(some, seed.believed, ALIBI * off, period):
+        if not count_near(some, seed.believed, off / (SCANS + 1), period):
             return total
     return 0
 
