@@ -4,17 +4,23 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections import deque
+from dataclasses import replace
+
+import numpy as np
 
 from gtphd_ros.arrays import Cells, Floats
+from gtphd_ros.ego.frame import GivenFrame, level_motion
 from gtphd_ros.filter.recursion import Recursion
 from gtphd_ros.parameters import Config
-from gtphd_ros.radar.calibration.radars import Radars
-from gtphd_ros.radar.calibration.spurious import drop_spurious
+from gtphd_ros.radar.calibration.radars import Corrected, Radars
 from gtphd_ros.radar.occupancy import Occupancy
-from gtphd_ros.radar.raw_scan import RawScan
+from gtphd_ros.radar.raw_scan import MOST_RADARS, RawScan
 from gtphd_ros.radar.rig import Rig
 from gtphd_ros.road.model import Road
 from gtphd_ros.trajectory import Tracks
+
+_REPLAYED = 1.5  # s of scans that are tracked again once their Doppler is understood
 
 
 class Engine:
@@ -23,7 +29,9 @@ class Engine:
     `radar.flip_doppler` holds only if the scans come straight `from_driver`.
     """
 
-    scan: RawScan  # the last, as calibration has corrected it
+    # Of the last scan, in the frame that its pose was given in:
+    corrected: Corrected
+    pose: Floats  # (4, 4) of its radar, as given or else as reckoned
 
     def __init__(self, config: Config, from_driver: bool = True) -> None:
         self.config, self._from_driver = config, from_driver
@@ -32,12 +40,17 @@ class Engine:
 
     def reset(self) -> None:
         """Forget all tracks, and all that was learnt. Ids are never used again."""
-        self.radars = Radars(self.config)
+        self.radars = Radars(self.config, self._from_driver)
         self.restart()
 
     def restart(self) -> None:
         """Forget all tracks, but not how each radar is calibrated."""
         self.radars.start_over()
+        self.t = -math.inf
+        self.velocity = np.zeros(3)  # of the last scan's radar, over the ground
+        self._frame = GivenFrame(self.radars.estimator)
+        self._recent: deque[RawScan] = deque(maxlen=2 * MOST_RADARS)
+        self._reporting = False
         self._occupancy = Occupancy()
         self.rig = Rig(self.config)
         self.filter = Recursion(self.config)
@@ -49,16 +62,43 @@ class Engine:
 
     def process(self, raw: RawScan) -> Tracks:
         """Take in one scan, no older than the last, and give the targets as known after it."""
-        self.scan = self.radars.mend(raw, self.rig.velocity, self._from_driver)
-        return self._track(self.scan)
+        recent, corrected = self._recent, self.radars.correct(raw)
+        while recent and raw.t - recent[0].t > _REPLAYED:
+            recent.popleft()
+        if corrected.revised:
+            self.rig.forget(raw)
+            # With no odometry, every track's velocity has rested on the Doppler that was misread.
+            if not raw.reckoned and (raw.velocity is None or not self._reporting):
+                self.restart()
+                for earlier in recent:
+                    self._step(earlier, self.radars.correct(earlier, learn=False))
+                corrected = self.radars.correct(raw, learn=False)
+        self._recent.append(raw)
+        return self._step(raw, corrected)
 
-    def _track(self, raw: RawScan) -> Tracks:
-        rig, road, recursion = self.rig, self.road, self.filter
-        if raw.spurious:
-            drop_spurious(recursion.mixture, raw, rig.odometer.state)
-        radar, scan = rig.place(raw)
+    def _step(self, raw: RawScan, corrected: Corrected) -> Tracks:
+        estimator, scan, velocity = self.radars.estimator, corrected.scan, corrected.velocity
+        self.t, self.corrected, self.pose, self.velocity = scan.t, corrected, raw.pose, velocity
+        rides = scan.velocity is None and not scan.reckoned
+        if estimator.shifted or scan.reckoned:
+            inward = level_motion(*(estimator.drift() if scan.reckoned else estimator.frame()))
+            scan, velocity = replace(scan, pose=inward @ scan.pose), inward[:3, :3] @ velocity
+        if scan.reckoned:
+            outward = np.linalg.inv(level_motion(*estimator.frame()))
+            self.pose, self.velocity = outward @ inward @ raw.pose, outward[:3, :3] @ velocity
+        tracks = self._track(scan, velocity, corrected.informative)
+        self._reporting = len(tracks) > 0
+        return self._frame.riding(tracks, scan.t, velocity) if rides else self._frame.grounded(tracks)
+
+    def _track(self, raw: RawScan, velocity: Floats, informative: bool) -> Tracks:
+        road, recursion = self.road, self.filter
+        if not informative:
+            raw = raw.take(np.zeros(len(raw.points), bool))
+        radar, scan = self.rig.place(raw, velocity, self.radars.estimator.variance)
         road.before_prediction(scan)
         recursion.predict(scan.t)
+        if not informative:
+            return road.coast(scan)
         radar.observe(scan, recursion.mixture)
         selection = road.before_update(scan)
         partitions = recursion.update(scan, selection, road.births.intensity)
@@ -68,13 +108,14 @@ class Engine:
         tracks = road.report()
         most = self.config.filter.max_components
         if len(tracks) > most / 2 and len(recursion.mixture) >= most:
-            rig.say_once(
+            self.radars.findings.mention(
                 f"{most} components cannot hold so many tracks, so the least likely are dropped: "
                 "raise filter.max_components"
             )
-        return rig.odometer.relative(tracks)
+        return tracks
 
     def static_map(self, corner: Floats, n: int) -> Cells:
         """(n, n) cells from the (4, 4) pose `corner`. They fill from the first call on."""
-        x, y = corner[:2, 3] + self.rig.odometer.state[:2]
+        corner = level_motion(*self.radars.estimator.frame()) @ corner
+        x, y = corner[:2, 3]
         return self._occupancy.read(x, y, math.atan2(corner[1, 0], corner[0, 0]), n)

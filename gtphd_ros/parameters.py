@@ -45,6 +45,9 @@ class Input:
     odom_topic: str = _define(
         "", "", "Topic of the vehicle's nav_msgs/Odometry. Empty finds it; 'none' uses TF alone."
     )
+    odom_scale: float = _define(
+        1.0, "", "True distance for each metre of odometry. Learning starts from this.", 0.5, 2
+    )
     stamps: str = _define(
         "auto",
         "",
@@ -76,7 +79,7 @@ class Radar:
         "", "", "Cloud field with the range rate. Empty finds it by name; 'none' ignores Doppler."
     )
     min_height: float = _define(
-        -0.5, "m", "Lowest return kept, above the base frame, if elevation is measured.", -1e4, 1e4
+        -0.5, "m", "Lowest return kept, above the ground, if elevation is measured.", -1e4, 1e4
     )
     max_height: float = _define(4.0, "m", "Highest return kept, likewise.", -1e4, 1e4)
     field_of_view: float = _define(
@@ -98,7 +101,7 @@ class Radar:
         0.0015, "s/m³", "More of them behind a wall, and wherever else echoes appear.", 0, 1e3
     )
     calibrate: bool = _define(
-        True, "", "Learn those below that are not set. If false, errors are told but not mended."
+        True, "", "Learn those below that are not set. If false, errors are reported, not corrected."
     )
     flip_doppler: bool = _define(False, "", "Set if the driver calls approaching positive.")
     doppler_unit: str = _define(
@@ -122,6 +125,10 @@ class Radar:
     yaw_offset: float = _define(
         0.0, "rad", "How far left of its transform the radar looks. 0 learns it.", -pi, pi
     )
+    pitch_offset: float = _define(
+        0.0, "rad", "How far above its transform it looks. Learning starts from this.", -1, 1
+    )
+    delay: float = _define(0.0, "s", "How late its stamps are. Learning starts from this.", -1, 1)
     mount_height: float = _define(
         0.0, "m", "Height above the ground, for the band, if TF gives none. 0 learns it.", 0, 1e3
     )

@@ -67,7 +67,7 @@ class Tracker:
                 it the tracking frame rides with the radar, whose motion is found from Doppler.
             confidence: (n,) above 0 and up to 1, where the radar doubts some of its returns.
         """
-        last = self._engine.filter.t
+        last = self._engine.t
         if not isinstance(radar, str):
             raise InputError(f"radar is {radar!r}: give its name as text, such as '{radar}'")
         if np.ndim(t) or np.asarray(t).dtype.kind not in "fiu" and not isinstance(t, numbers.Number):
@@ -100,7 +100,7 @@ class Tracker:
     @property
     def radar_velocity(self) -> Floats:
         """(3,) the last radar's velocity over ground, as fitted to its static returns."""
-        return self._engine.rig.velocity
+        return self._engine.velocity
 
     @property
     def calibration(self) -> dict[str, Calibration]:

@@ -16,7 +16,7 @@ from gtphd_ros.io.full_disk import writing
 from gtphd_ros.io.output import Output, atomic, check_outputs
 from gtphd_ros.io.output_kinds import CALIBRATION, DOPPLER_PLOT
 from gtphd_ros.io.source import open_source
-from gtphd_ros.radar.calibration.exhibit import Exhibits
+from gtphd_ros.radar.calibration.snapshot import Snapshots
 from gtphd_ros.stream.pipeline import Pipeline
 
 
@@ -47,11 +47,11 @@ def run(args: argparse.Namespace) -> int:
         drafts = {output.path: stack.enter_context(atomic(output)) for output in outputs}
         source = stack.enter_context(open_source(args.input, config, reading))
         pipeline, title = Pipeline(config), args.input.absolute().name
-        exhibits = Exhibits(pipeline.radars)
+        snapshots = Snapshots(pipeline.radars)
         with progress(source.steps(pipeline), source.scans, "scan") as steps:
             for step in steps:
                 if args.plot:
-                    exhibits.add(step.radar_velocity)
+                    snapshots.add(step.radar_velocity)
         if not pipeline.radars.by_name:
             causes = pipeline.health.warnings or source.warnings or ["see `gtphd inspect`"]
             cause = "set 'radar.model:=real'" if pipeline.health.scans else causes[-1]
@@ -66,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
             from gtphd_ros.view.doppler_plot import write_doppler_plot
 
             with writing(args.plot):
-                write_doppler_plot(exhibits.chosen(), drafts[args.plot], title)
+                write_doppler_plot(snapshots.chosen(), drafts[args.plot], title)
     for name, state in pipeline.radars.states().items():
         say(f"{name}: " + "; ".join(f"{what}: {text}" for what, text in state.summary().items()))
     if outputs:

@@ -57,7 +57,7 @@ cdef class Estimator:
     cdef double heading, t, turn_at, turn_from, disputed_at, configured_scale
     cdef Vec shift, own  # from the given frame to the ground, after `angle`; the radar's velocity
     cdef double angle, climb
-    cdef bint reckons  # the pose at the last scan came from Doppler
+    cdef readonly bint reckons  # the pose at the last scan came from Doppler
     cdef readonly bint contradicted  # the scenery has overruled the odometry
     cdef readonly bint disputed  # the last scan's scenery and the odometry differ grossly
     cdef readonly bint doubtful  # it is at rest only if Doppler wraps, which it is not known to
@@ -101,7 +101,7 @@ cdef class Estimator:
         Its Doppler counts if it `measures` own motion, and counts against the odometry only if
         it has been `checked` against positions. `seed` is a velocity by positions, or None.
         """
-        cdef double t = raw.t, dt = t - self.t if self.t > -INFINITY else 0.0
+        cdef double t = raw.t, dt = max(t - self.t, 0.0) if self.t > -INFINITY else 0.0
         cdef double period = raw.doppler_period
         cdef bint has_odometry = raw.velocity is not None, lost = raw.reckoned
         cdef bint rides = not (has_odometry or lost)
@@ -131,6 +131,8 @@ cdef class Estimator:
             sigma += sqrt(min(self.P[VX * (self.x.size() + 1)], 1.0))
         if measures:
             fit = self.choose(scenery, fit, sigma, reported, seed)
+            if fit.conclusive and (fit.velocity.x or fit.velocity.y):
+                fit = scenery.polish(fit)
         elif has_odometry:
             fit.velocity = times(turned(odometry, direction(-radar.yaw)), self.scale)
         scenery.fit = fit
@@ -247,7 +249,8 @@ cdef class Estimator:
                 fit = rival if not fit.conclusive or rival.conclusive else fit
         if seed is not None:
             rival = scenery.refine(moving_at(Vec(seed.real, seed.imag), 0, fit.period), 1)
-            fit = rival if rival.conclusive and rival.support >= fit.support else fit
+            if rival.support > RUN and (rival.support >= fit.support or not fit.conclusive):
+                fit = rival
         for wraps in range(1 if expected.period else 0, 2):
             rival = scenery.search(expected.period, wraps)
             if scenery.overrules(&rival, &fit):
@@ -304,10 +307,11 @@ cdef class Estimator:
         S, jumped = fit.information, radar.misfits >= RUN
         if jumped:
             radar.misfits = 0
-            forget(self.x, self.P, SCALE, squared(SCALE_PRIOR))
-            forget(self.x, self.P, yaw, squared(YAW_PRIOR))
+            forget(self.x, self.P, yaw, squared(GROSS / 2))
+            # As the odometry was taken in at the old scale, the speed is as unsure as that.
+            forget(self.x, self.P, SCALE, squared(GROSS / 2))
             for i in range(2):
-                forget(self.x, self.P, VX + i, squared(SCALE_PRIOR * norm(fit.velocity)))
+                shear(self.x, self.P, VX + i, SCALE, self.x[VX + i])
         for i in range(2):
             along = direction(atan2(2 * S.xy, S.xx - S.yy) / 2 + i * M_PI / 2)
             axis = turned(local(along, direction(self.heading)), direction(self.x[yaw]))
@@ -393,6 +397,11 @@ cdef class Estimator:
         h.push_back(Keyed(dot(axis, left(self.lever)), TURN))
         return h
 
+    @property
+    def turn_rate(self):
+        """The vehicle's, in rad/s."""
+        return self.x[<Index>TURN]
+
     def velocity(self):
         """(3,) of the last radar, by which its scenery is at rest."""
         cdef double[3] values = [self.own.x, self.own.y, self.climb]
@@ -408,10 +417,10 @@ cdef class Estimator:
         shift = minus(self.position(), turned(self.origin, direction(angle)))
         return angle, complex(shift.x, shift.y)
 
-    def motion(self):
-        """The vehicle's place on the ground, its velocity along its own axes, and its turn rate."""
-        x = self.x
-        return complex(x[<Index>X], x[<Index>Y]), complex(x[<Index>VX], x[<Index>VY]), x[<Index>TURN]
+    @property
+    def place(self):
+        """The vehicle's on the ground, as x + iy."""
+        return complex(self.x[<Index>X], self.x[<Index>Y])
 
     def covariance(self):
         """(3, 3) of its x, y and heading, which is zero while the odometry is followed."""

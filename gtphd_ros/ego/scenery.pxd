@@ -24,12 +24,14 @@ cdef class Scenery:
     cdef readonly double noise  # m/s, of a range rate
     cdef readonly double reach  # m, of the farthest return
     cdef readonly double peak  # m/s, of the fastest
-    cdef readonly Fit fit  # that which the estimator chose
+    cdef double body  # m, of the longest thing in view that may move as one
+    cdef Fit fit  # that which the estimator chose
 
     cdef double tolerance(self, Fit* fit) nogil
     cdef bint rests(self, Index i, Fit* fit) nogil
     cdef Fit assess(self, Fit fit, Fit* rival) nogil
     cdef Fit refine(self, Fit start, double sigma) nogil
+    cdef Fit polish(self, Fit fit) nogil
     cdef bint overrules(self, Fit* challenger, Fit* held) nogil
     cdef Fit search(self, double period, bint wraps) nogil
 

@@ -4,8 +4,8 @@ from libc.math cimport fabs, floor, sqrt
 from libc.stdint cimport int64_t, uint64_t
 
 from gtphd_ros.filter.sym2 cimport (
-    add, apply, centred, det, dot, inverse, isotropic, left, minus, norm, outer, scale, squared,
-    times, trace,
+    add, apply, centred, det, dot, inverse, isotropic, left, minus, norm, outer, plus, scale,
+    squared, times, trace,
 )
 from gtphd_ros.filter.vectors cimport doubles, median
 
@@ -24,7 +24,8 @@ cdef Index FEWEST = 8  # patches that chance does not put on one curve
 cdef class Scenery:
     """A sample of a scan with one return from each patch of ground and range rate."""
 
-    def __init__(self, raw, double noise):
+    def __init__(self, raw, double noise, double speed):
+        """Of a radar whose Doppler has that `noise`, and whose `speed` was that of late."""
         cdef Index i = 0, n = len(raw.points)
         cdef vector[uint64_t] seen
         cdef vector[double] doppler
@@ -36,10 +37,7 @@ cdef class Scenery:
         else:
             doppler = doubles(raw.doppler, n)
         self.noise = noise
-        for i in range(n):
-            self.peak = max(self.peak, fabs(doppler[i]))
         seen.resize(2 * min(n, <Index>SAMPLE) + 1)
-        i = 0
         while i < n:
             x, y, z = points[3 * i], points[3 * i + 1], points[3 * i + 2]
             slant = sqrt(x * x + y * y + z * z) + 1e-12
@@ -51,9 +49,10 @@ cdef class Scenery:
             if seen[key % seen.size()] != key:
                 seen[key % seen.size()] = key
                 self.patches.push_back(it)
-            self.reach = max(self.reach, slant)
+            self.reach, self.peak = max(self.reach, slant), max(self.peak, fabs(it.doppler))
             i += n // SAMPLE + 1
-        n = self.patches.size()
+        # A room holds no lorry, and what keeps pace with a slow radar is small.
+        self.body, n = min(LORRY, max(self.reach / 3, 2 * speed)), self.patches.size()
         if n > SAMPLE // 4:
             for i in range(SAMPLE // 4):
                 self.patches[i] = self.patches[i * n // (SAMPLE // 4)]
@@ -61,6 +60,21 @@ cdef class Scenery:
 
     def __len__(self):
         return self.patches.size()
+
+    @property
+    def velocity(self):
+        """The radar's by the fit, as x + iy."""
+        return complex(self.fit.velocity.x, self.fit.velocity.y)
+
+    @property
+    def is_conclusive(self):
+        """Whether the fit puts most patches at rest, and too far apart to be one vehicle."""
+        return self.fit.conclusive
+
+    @property
+    def is_wide(self):
+        """Whether it puts enough at rest, at bearings far enough apart to fix a velocity."""
+        return is_wide(&self.fit)
 
     def beyond(self, double distance):
         """How many patches lie beyond `distance`, and how many of those are at rest."""
@@ -110,13 +124,12 @@ cdef class Scenery:
                 xs.push_back(it.offset.x)
                 ys.push_back(it.offset.y)
         fit.support, fit.conclusive = xs.size(), False
-        if fit.support < FEWEST or det(fit.information) < squared(WIDE * trace(fit.information)):
+        if not is_wide(&fit):
             return fit
-        # A room holds no lorry, and what keeps pace with a slow radar is small.
-        middle, body = Vec(median(xs), median(ys)), min(LORRY, self.reach / 3) / 2
+        middle = Vec(median(xs), median(ys))
         for i in range(n):
             place = minus(self.patches[i].offset, middle)
-            if dot(place, place) > squared(body):
+            if dot(place, place) > squared(self.body / 2):
                 apart += fabs(residual(&self.patches[i], &fit)) < tolerance
         chance = min(2 * tolerance / fit.period, 1.0) if fit.period else 0.0
         fit.conclusive = 2 * apart >= FEWEST and (rival or 2 * fit.support > n * (1 + chance))
@@ -140,7 +153,7 @@ cdef class Scenery:
                 weights[i] = 1 / squared(width + squared(error) / width)
                 normal = add(normal, scale(outer(it.ray), weights[i]))
                 pull = minus(pull, times(it.ray, weights[i] * error))
-            fit.velocity = minus(fit.velocity, apply(inverse(normal), times(pull, -1)))
+            fit.velocity = plus(fit.velocity, apply(inverse(normal), pull))
             lift, stiffness = (start.climb - fit.climb) / squared(sigma), 1 / squared(sigma)
             for i in range(n):
                 it = &self.patches[i]
@@ -148,6 +161,17 @@ cdef class Scenery:
                     lift -= weights[i] * it.up * residual(it, &fit)
                     stiffness += weights[i] * squared(it.up)
             fit.climb += lift / stiffness
+        return self.assess(fit, NULL)
+
+    cdef Fit polish(self, Fit fit) nogil:
+        """Plain least squares on the patches at rest, so that no prior is counted twice."""
+        cdef Index i
+        pull, tolerance = Vec(0, 0), self.tolerance(&fit)
+        for i in range(self.patches.size()):
+            error = residual(&self.patches[i], &fit)
+            if fabs(error) < tolerance:
+                pull = minus(pull, times(self.patches[i].ray, error))
+        fit.velocity = plus(fit.velocity, apply(inverse(fit.information), pull))
         return self.assess(fit, NULL)
 
     cdef bint overrules(self, Fit* challenger, Fit* held) nogil:
@@ -172,7 +196,7 @@ cdef class Scenery:
             velocity, per_shift = solved(a, b, -a.doppler, -b.doppler), solved(a, b, 1, 1)
             shift = (c.doppler + dot(c.ray, velocity)) / (1 - dot(c.ray, per_shift)) if wraps else 0
             shift -= centred(shift, period) if period else 0
-            velocity = minus(velocity, times(per_shift, -shift))
+            velocity = plus(velocity, times(per_shift, shift))
             trial = moving_at(velocity, 0, period if period else fabs(shift))
             if wraps and not period and not fabs(shift) > self.peak:
                 continue
@@ -184,6 +208,10 @@ cdef class Scenery:
                 if support > most:
                     best, most = trial, support
         return self.refine(best, self.tolerance(&best))
+
+
+cdef inline bint is_wide(const Fit* fit) nogil:
+    return fit.support >= FEWEST and det(fit.information) > squared(WIDE * trace(fit.information))
 
 
 cdef inline double residual(const Patch* it, const Fit* fit) nogil:

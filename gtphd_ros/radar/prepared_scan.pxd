@@ -28,6 +28,7 @@ cdef class PreparedScan(Scan):
     cdef public double crowding  # returns that it gives where a sparse radar gives one
     cdef public bint is_ideal  # of the paper's sensor
     cdef readonly Vec velocity  # of the radar
+    cdef double velocity_variance  # m²/s²
     cdef readonly Vec forward, leftward  # its x and y axes
 
 

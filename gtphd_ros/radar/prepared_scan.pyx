@@ -7,24 +7,24 @@ from gtphd_ros.filter.vectors cimport Index, doubles
 
 
 cdef class PreparedScan(Scan):
-    """The returns of `raw`, from a radar with the (3,) `velocity`, `shift` from its pose.
+    """The returns of `raw`, from a radar whose (3,) `velocity` has that `variance`.
 
     The radar's model then gives each its noise and its clutter.
     """
 
-    def __init__(self, raw, double interval, shift, velocity):
+    def __init__(self, raw, double interval, velocity, double variance):
         cdef Index i, n = len(raw.points)
         self.t, self.interval, self.doppler_noise = raw.t, interval, raw.doppler_noise
         self.crowding = 1
         self.has_doppler = raw.doppler is not None
         self.period = raw.doppler_period if self.has_doppler else 0
         points, pose = doubles(raw.points, 3 * n), doubles(raw.pose, 16)
-        own, moved = doubles(velocity, 3), doubles(shift, 2)
+        own, self.velocity_variance = doubles(velocity, 3), variance
         rcs, confidence = doubles(raw.rcs, n), doubles(raw.confidence, n)
         cdef vector[double] doppler
         if self.has_doppler:
             doppler = doubles(raw.doppler, n)
-        self.origin = Vec(pose[3] + moved[0], pose[7] + moved[1])
+        self.origin = Vec(pose[3], pose[7])
         self.forward, self.leftward = Vec(pose[0], pose[4]), Vec(pose[1], pose[5])
         self.velocity = Vec(own[0], own[1])
         self.detections.resize(n)

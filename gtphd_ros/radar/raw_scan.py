@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
-from gtphd_ros.arrays import Bools, Floats
+import numpy as np
+
+from gtphd_ros.arrays import Bools, Floats, Ints
 
 MOST_RADARS = 64  # a driver that names each scan's frame anew must not fill the memory
+CREEP = 0.5  # m/s under which a radar's motion shows nothing in its scenery
 
 
 @dataclass(eq=False)
@@ -20,16 +24,35 @@ class RawScan:
     rcs: Floats
     confidence: Floats
     pose: Floats
-    velocity: Floats | None
+    velocity: Floats | None  # by the odometry; with none, the pose's frame rides with the radar
     doppler_period: float = 0.0  # m/s after which the range rate repeats; 0 if it never does
     doppler_noise: float = 0.0  # m/s, 1 sigma, as learnt; 0 leaves it to the settings
     frame: str = ""  # which tells apart radars that share a topic
-    reckoned: bool = False  # pose and velocity come from Doppler, so they cannot check it
-    passing: Floats | None = None  # (3,) rough velocity, by how the scenery has just moved
-    spurious: float = 0.0  # m/s up to which tracks in view may come of an error just mended
+    mount: Floats | None = None  # (4, 4) in the vehicle's frame, which lies on the ground
+    reckoned: bool = False  # the odometry has stopped, so the pose is stale and gives the mount
+    jumped: bool = False  # the pose does not follow from the last, though the vehicle's does
+    rows: Ints | None = None  # (n,) which of the returns as sent these are; None if all
 
-    def take(self, rows: Bools) -> RawScan:
+    def take(self, kept: Bools) -> RawScan:
         """The scan with only some of its returns."""
-        points, rcs, confidence = self.points[rows], self.rcs[rows], self.confidence[rows]
-        doppler = None if self.doppler is None else self.doppler[rows]
-        return replace(self, points=points, doppler=doppler, rcs=rcs, confidence=confidence)
+        rows = kept.nonzero()[0]
+        return replace(
+            self,
+            points=self.points.take(rows, axis=0),
+            doppler=None if self.doppler is None else self.doppler[rows],
+            rcs=self.rcs[rows],
+            confidence=self.confidence[rows],
+            rows=rows if self.rows is None else self.rows[rows],
+        )
+
+    def rays(self) -> Floats:
+        """(n, 3) unit vectors to the returns, along the axes of the pose's frame."""
+        ranges = np.linalg.norm(self.points, axis=1, keepdims=True)
+        return self.points @ self.pose[:3, :3].T / (ranges + 1e-9)
+
+
+def turned(pose: Floats, yaw: float) -> Floats:
+    """The (4, 4) pose of a radar that looks `yaw` rad further left, from the same place."""
+    cos, sin, pose = math.cos(yaw), math.sin(yaw), pose.copy()
+    pose[:2, :3] = np.array([[cos, -sin], [sin, cos]]) @ pose[:2, :3]
+    return pose

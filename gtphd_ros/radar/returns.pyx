@@ -91,7 +91,7 @@ cdef void by_doppler(
     cdef vector[Index] rows
     cdef vector[double] clutter
     cdef Index i, k
-    calm = squared(noise) + squared(static_spread(scan))
+    calm = squared(noise) + scan.velocity_variance + squared(static_spread(scan))
     for i in range(scan.returns.size()):
         z, one = &scan.returns[i], &scan.detections[i]
         scale2 = calm + squared(BEARING_ERROR * dot(left(one.ray), scan.velocity))

@@ -79,6 +79,13 @@ class Road:
         odds = 0.0 if scan.is_ideal else (config.output.min_evidence / Output.min_evidence) ** 2
         ghosts.judge(users, scan.t, odds)
 
+    def coast(self, scan: PreparedScan) -> Tracks:
+        """Report as predicted, in place of the update with a scan that tells nothing."""
+        self.users.follow(self._filter.mixture)
+        if self._revises():
+            self.births.follow_road(self.config, scan)
+        return self.report()
+
     def report(self) -> Tracks:
         """The road users that are likely enough."""
         config, recursion = self.config, self._filter

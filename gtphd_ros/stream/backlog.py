@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import count
 
 from gtphd_ros.stream.health import Health
-from gtphd_ros.stream.step import SECOND, RadarId, Scan
+from gtphd_ros.stream.step import SECOND, RadarId, Arrival
 from gtphd_ros.stream.waiting import MOST_RADARS, START_UP, overdue
 
 # A radar this far past its due time has paused. A little later, the others go on without it.
@@ -19,11 +19,11 @@ _PATIENCE = 4 * SECOND // 10
 class _Rhythm:
     """When a radar last scanned, and how soon it may again."""
 
-    last: Scan
+    last: Arrival
     due: int  # the earliest time that its next scan is likely to have
     shortest: int = 0  # of its recent intervals
 
-    def note(self, scan: Scan) -> None:
+    def note(self, scan: Arrival) -> None:
         interval = scan.time - self.last.time
         # The shortest is slowly forgotten, in case the radar slows down.
         self.shortest = min(interval, self.shortest + interval // 20) if self.shortest else interval
@@ -36,13 +36,13 @@ class Backlog:
 
     def __init__(self, health: Health) -> None:
         self._health = health
-        self._heap: list[tuple[int, int, RadarId, int, Scan]] = []
+        self._heap: list[tuple[int, int, RadarId, int, Arrival]] = []
         self._order = count()
         self._rhythms: dict[RadarId, _Rhythm] = {}
         self._lap = -1
         self._began = self._newest = 0  # first and latest time in this lap
 
-    def push(self, scan: Scan) -> None:
+    def push(self, scan: Arrival) -> None:
         """Take in a timed scan."""
         if scan.lap > self._lap:
             self._lap, self._began, self._newest = scan.lap, scan.time, scan.time
@@ -54,7 +54,7 @@ class Backlog:
             text = "skipping the first scan after each pause: check that the radar's rate is steady"
             self._health.drop(scan.radar, "first after a pause", text, routine=True)
 
-    def _is_expected(self, scan: Scan) -> bool:
+    def _is_expected(self, scan: Arrival) -> bool:
         """Whether other radars wait for this scan.
 
         If not, chance would decide if it comes in time for its turn. So that every replay gives
@@ -71,28 +71,28 @@ class Backlog:
             rhythm.note(scan)
         return expected or len(self._rhythms) == 1
 
-    def first(self) -> Scan | None:
+    def first(self) -> Arrival | None:
         """The earliest scan."""
         return self._heap[0][-1] if self._heap else None
 
-    def pop(self) -> Scan:
+    def pop(self) -> Arrival:
         """Remove the earliest scan."""
         return heapq.heappop(self._heap)[-1]
 
-    def clear(self) -> list[Scan]:
+    def clear(self) -> list[Arrival]:
         """Remove all scans, and give them."""
         heap, self._heap = self._heap, []
         return [entry[-1] for entry in heap]
 
-    def is_superseded(self, scan: Scan) -> bool:
+    def is_superseded(self, scan: Arrival) -> bool:
         """Whether its radar has sent a newer one."""
         return scan.radar in self._rhythms and self._rhythms[scan.radar].last is not scan
 
-    def has_waited(self, scan: Scan, limit: int, now: int) -> bool:
+    def has_waited(self, scan: Arrival, limit: int, now: int) -> bool:
         """Whether `limit` has gone by since `scan`, or its lap is over."""
         return self._lap > scan.lap or overdue(limit, now - scan.received, self._newest - scan.time)
 
-    def awaits(self, scan: Scan, now: int) -> bool:
+    def awaits(self, scan: Arrival, now: int) -> bool:
         """Whether another radar is due to send a scan from before this one."""
         own = self._rhythms.get(scan.radar)
         for rhythm in self._rhythms.values():

@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import pairwise
 
 from gtphd_ros.stream.series import Beat
-from gtphd_ros.stream.step import SECOND, Scan
+from gtphd_ros.stream.step import SECOND, Arrival
 from gtphd_ros.stream.waiting import SKEW, TICK
 
 _WITNESSES = 3  # scans that must agree before a new run of stamps is believed
@@ -20,7 +20,7 @@ class Clock:
 
     def __init__(self, policy: str) -> None:
         """`policy` is the parameter `input.stamps`."""
-        self.held: list[Scan] = []
+        self.held: list[Arrival] = []
         self.beat: Beat | None = None  # of the times given out; None until the stamps are known
         self.offset: int | None = 0  # from stamp to time; None if the time of arrival is used
         self._policy = policy
@@ -30,14 +30,14 @@ class Clock:
         self._stamp = 0
         self._stalls = self._advances = 0  # how many stamps in a row stood still, or went on
 
-    def hold(self, scan: Scan) -> None:
+    def hold(self, scan: Arrival) -> None:
         """Take in the next scan."""
         step, self._stamp = scan.stamp - self._stamp, scan.stamp
         self._stalls = self._stalls + 1 if abs(step) < TICK else 0
         self._advances = self._advances + 1 if TICK <= step <= SKEW else 0
         self.held.append(scan)
 
-    def time_of(self, scan: Scan, reference: Beat | None) -> int:
+    def time_of(self, scan: Arrival, reference: Beat | None) -> int:
         """The time of a scan by what is known of this clock."""
         if self.offset is not None:
             return scan.stamp + self.offset
@@ -64,7 +64,7 @@ class Clock:
         """How late a scan can be. One from further back starts a new run."""
         return max(SKEW, 5 * self._period)
 
-    def _follows(self, scan: Scan, reference: Beat | None) -> bool:
+    def _follows(self, scan: Arrival, reference: Beat | None) -> bool:
         assert self.beat is not None and self.offset is not None
         if reference is None or reference.received < self.beat.received:
             return True  # It has stopped, and tells nothing.
@@ -116,7 +116,7 @@ class Clock:
         # The scan that came quickest tells the offset best.
         return min(self._checked.at(s.received) - s.stamp for s in self.held[-_WITNESSES:])
 
-    def release(self, reference: Beat | None) -> tuple[list[Scan], list[Scan]]:
+    def release(self, reference: Beat | None) -> tuple[list[Arrival], list[Arrival]]:
         """The held scans that go on from the last in order, now timed, and those that do not."""
         beat, good, bad = self.beat, [], []
         assert beat is not None

@@ -34,16 +34,18 @@ class Returns:
     dropped: dict[str, int] = field(default_factory=dict)  # rows left out, by cause
     confidence: Floats | None = None  # (n,) up to 1, by the radar's own flags
     encoding: Encoding = field(default_factory=Encoding)  # of the Doppler as sent, as far as known
+    rows: Ints | None = None  # (n,) their rows in the message; None if it had just these
 
     def __len__(self) -> int:
         return len(self.points)
 
     def keep(self, rows: Bools | Ints, cause: str) -> None:
         """Leave out all other rows, and count them under `cause`."""
-        index = rows.nonzero()[0] if rows.dtype == bool else rows
+        index = np.arange(len(self))[rows]
         if len(index) == len(self):
             return
         self.dropped[cause] = len(self) - len(index)
+        self.rows = index if self.rows is None else self.rows[index]
         self.points = self.points.take(index, axis=0)
         self.doppler = None if self.doppler is None else self.doppler.take(index)
         self.rcs = None if self.rcs is None else self.rcs.take(index)
@@ -75,10 +77,11 @@ def decode(message: Any, radar: Radar) -> Returns:
         name, fields = layout.doppler_field, layout.names
     use_doppler = radar.doppler_field.lower() != "none"
     polar = None if "x" in (rows.dtype.names or ()) else positions(rows)
-    points, doppler, rcs, confidence, dropped = _sieve(rows.dtype).sift(
+    points, doppler, rcs, confidence, kept, dropped = _sieve(rows.dtype).sift(
         rows.view(f"V{rows.itemsize}").tobytes(), polar, use_doppler
     )
-    return Returns(points, doppler, rcs, name if use_doppler else None, fields, dropped, confidence)
+    name = name if use_doppler else None
+    return Returns(points, doppler, rcs, name, fields, dropped, confidence, rows=kept)
 
 
 @np.errstate(all="ignore")

@@ -6,7 +6,7 @@ import logging
 
 from gtphd_ros.parameters import Config
 from gtphd_ros.stream.health import Health
-from gtphd_ros.stream.step import SECOND, Scan
+from gtphd_ros.stream.step import SECOND, Arrival
 from gtphd_ros.stream.transforms import Transforms, frame_name
 from gtphd_ros.stream.waiting import START_UP
 
@@ -21,7 +21,7 @@ class Frames:
         self._transforms, self._health = transforms, health
         self._began = 0  # the time of the first scan
 
-    def best(self, scan: Scan, config: Config) -> str:
+    def best(self, scan: Arrival, config: Config) -> str:
         """The best frame that links to the scan's, but never a worse one than that in use."""
         if self.current == self.odom:
             return self.odom
@@ -39,7 +39,7 @@ class Frames:
             return scan.frame
         return self.current
 
-    def move_to(self, frame: str, scan: Scan, config: Config) -> None:
+    def move_to(self, frame: str, scan: Arrival, config: Config) -> None:
         """Track in `frame` from this scan on, and say so."""
         if self.current is None:
             self._began = scan.time

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import logging
 from collections import Counter, deque
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
 from gtphd_ros.parameters import Config
+from gtphd_ros.radar.calibration.findings import Finding
 from gtphd_ros.radar.calibration.radars import Radars
 from gtphd_ros.stream.step import SECOND, RadarId
 from gtphd_ros.stream.waiting import MOST_RADARS, SKEW, START_UP
@@ -84,6 +86,13 @@ class Health:
             _LOG.log(level, "%s", message)
             if level >= logging.WARNING:
                 self.warnings.append(message)
+
+    def say(self, message: str, level: int) -> None:
+        """Log a finding of the tracker's, at a level of `logging`."""
+        if level < logging.WARNING:
+            _LOG.log(level, "%s", message)
+        else:
+            self.announce(message, ERROR if level > logging.WARNING else WARN)
 
     def announce(self, message: str, level: int = WARN) -> None:
         """Log an event, each time that it happens."""
@@ -203,7 +212,7 @@ class Health:
             if not self.has_heard(topic):
                 why = self._recent_faults(topic, now)[1] or "check its name and driver"
                 inputs.append(Status(topic, ERROR, f"no message yet on {topic}: {why}", {}))
-        return [Status("tracker", *self._verdict(inputs, now), self._totals()), *inputs]
+        return [Status("tracker", *self._overall(inputs, now), self._totals()), *inputs]
 
     def _wanted(self) -> dict[str, _Input]:
         return {topic: source for topic, source in self._inputs.items() if source.wanted}
@@ -238,16 +247,20 @@ class Health:
         values = self._counts(source, now)
         for frame, radar in _sharing(source).items():
             values.update({f"{name} of {frame}": n for name, n in self._counts(radar, now).items()})
-        facts, problems = self.radars.describe(topic)
+        facts, findings = self.radars.describe(topic)
         values.update(facts)
         if silence := self._silence(source, now):
             return Status(topic, ERROR, f"{topic} is {silence}", values)
         if drought := self._drought(source, now):
             return Status(topic, ERROR, drought, values)
-        level, faults = self._recent_faults(topic, now)
-        if problems:
-            level, faults = max(level, WARN), "; ".join(filter(None, [faults, *problems]))
+        level, faults = _with(*self._recent_faults(topic, now), findings)
+        if self.radars.is_blind(topic) and all(self._has_failed(other, now) for other in self._wanted()):
+            level = ERROR
         return Status(topic, level, faults or "receiving", values)
+
+    def _has_failed(self, topic: str, now: int) -> bool:
+        source = self._inputs[topic]
+        return bool(self.radars.is_blind(topic) or self._silence(source, now) or self._drought(source, now))
 
     def _counts(self, source: _Input, now: int) -> dict[str, str]:
         span = (source.arrivals[-1] - source.arrivals[0]) / SECOND
@@ -259,9 +272,9 @@ class Health:
             "dropped scans": str(source.dropped),
         }
 
-    def _verdict(self, inputs: list[Status], now: int) -> tuple[int, str]:
+    def _overall(self, inputs: list[Status], now: int) -> tuple[int, str]:
         """The tracker is no better than its inputs, and has failed if all that it hears have."""
-        level, faults = self._recent_faults("", now)
+        level, faults = _with(*self._recent_faults("", now), self.radars.findings.active.values())
         if not (heard := self._wanted()):
             absent = [status.name for status in inputs if self._recent_faults(status.name, now)[0]]
             waiting = "no radar heard yet: check the driver, or set 'input.topics'"
@@ -289,6 +302,14 @@ class Health:
             values[f"dropped {name}"] = str(sum(counts.values()))
             values.update({f"dropped {name}: {cause}": str(n) for cause, n in counts.items()})
         return values
+
+
+def _with(level: int, faults: str, findings: Iterable[Finding]) -> tuple[int, str]:
+    """A level and a message, with those of the tracker's `findings` added."""
+    for finding in findings:
+        level = max(level, ERROR if finding.level > logging.WARNING else WARN)
+        faults = "; ".join(filter(None, [faults, finding.message]))
+    return level, faults
 
 
 def _sharing(source: _Input) -> dict[str, _Input]:

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import logging
-import math
 
 import numpy as np
 
 from gtphd_ros.arrays import Floats
-from gtphd_ros.parameters import Config, Radar
+from gtphd_ros.parameters import Config
+from gtphd_ros.radar.calibration.radars import Corrected
 from gtphd_ros.radar.raw_scan import RawScan
-from gtphd_ros.radar.rig import MAP_COORDINATES
+from gtphd_ros.stream.advice import Advice
 from gtphd_ros.stream.cloud import Returns
 from gtphd_ros.stream.health import ERROR, Health
-from gtphd_ros.stream.step import SECOND, Scan
+from gtphd_ros.stream.losses import Losses
+from gtphd_ros.stream.step import SECOND, Arrival
 from gtphd_ros.stream.vehicle import Placement
 
 _LASTING = 20  # scans in a row that turn a coincidence into a fault
-_OUTSIDE = "outside the height band"
 _ALWAYS_FILLED = "vx, vy"  # nuScenes' radars, which round a still scene to zeros
 
 
@@ -28,14 +28,13 @@ class Intake:
         self.settings = config.radar_for(topic)
         self._topic, self._health = topic, health
         self._max_points = config.input.max_points
-        band = self.settings.min_height, self.settings.max_height
-        self._band_is_set = band != (Radar.min_height, Radar.max_height)
+        self._losses, self._advice = Losses(topic, health), Advice(topic, config, health)
         self._last: tuple[int, str, Floats] | None = None
         self._doppler_filled = False
-        self._without_doppler = self._emptied = 0  # scans in a row
+        self._without_doppler = 0  # scans in a row
         self._upward = 0  # scans that lay along z, less those that did not
 
-    def is_repeat(self, scan: Scan) -> bool:
+    def is_repeat(self, scan: Arrival) -> bool:
         """Whether a scan is the last one again. Counting it twice would confirm its clutter."""
         last, points = self._last, scan.returns.points
         self._last = scan.stamp, scan.frame, points
@@ -52,44 +51,30 @@ class Intake:
             cure = "check that this is a radar, or raise 'input.max_points'"
             self._health.warn(self._topic, "thinned", f"{text}: {cure}")
 
-    def prepare(self, scan: Scan, place: Placement) -> None:
+    def prepare(self, scan: Arrival, place: Placement) -> None:
         """Finish a scan's returns, now that it is known where it was taken."""
         returns = scan.returns
         if len(returns):
             self._check_doppler(returns)
             self._check_axes(returns, place.pose)
-            self._cut_to_band(returns, place.mount)
         elif not self._doppler_filled:
             returns.doppler = None
-        for cause, number in returns.dropped.items():
-            self._health.dropped_points[cause] += number
-        # One row of NaN is how some drivers say that they saw nothing.
-        lost = not len(returns) and sum(returns.dropped.values()) > 1
-        self._emptied = self._emptied + 1 if lost or self._is_out_of_range(returns) else 0
-        if self._emptied >= _LASTING:
-            causes = ", ".join(returns.dropped) if lost else "beyond 'radar.max_range'"
-            text = f"every return is dropped ({causes}): check the driver, mount and height band"
-            self._health.warn(self._topic, "emptied", text, level=ERROR)
+        self._advice.add(scan)
 
-    def adopt(self, returns: Returns, raw: RawScan, corrected: RawScan) -> None:
-        """Make the returns of `raw` those that are tracked, so that views show what was."""
-        if corrected is raw:
-            return
-        if lost := len(returns) - len(corrected.points):
-            self._health.dropped_points[_OUTSIDE] += lost
-            returns.rcs = None if returns.rcs is None else corrected.rcs
-            returns.confidence = None if returns.confidence is None else corrected.confidence
-        returns.points, returns.doppler = corrected.points, corrected.doppler
-        if corrected.pose is not raw.pose:
-            returns.points = corrected.points @ (corrected.pose[:3, :3].T @ raw.pose[:3, :3])
-
-    def _is_out_of_range(self, returns: Returns) -> bool:
-        """Whether the tracker will ignore every return."""
-        limit = self.settings.max_range
-        if not len(returns) or math.hypot(*returns.points[0].tolist()) <= limit:
-            return False
-        nearest = float(np.linalg.norm(returns.points, axis=1).min())
-        return self.settings.model == "real" and limit < nearest <= MAP_COORDINATES
+    def adopt(self, scan: Arrival, raw: RawScan, corrected: Corrected) -> None:
+        """Make the returns of `raw` those that were tracked, so that views show what was."""
+        returns, tracked = scan.returns, corrected.scan
+        if tracked is not raw:
+            if tracked.rows is not raw.rows:
+                returns.rcs = None if returns.rcs is None else tracked.rcs
+                returns.confidence = None if returns.confidence is None else tracked.confidence
+                returns.dropped.update(corrected.dropped)
+            returns.points, returns.rows = tracked.points, tracked.rows
+            returns.doppler = tracked.doppler if self.settings.model == "real" else returns.doppler
+            if tracked.pose is not raw.pose:
+                moved = np.linalg.solve(raw.pose, tracked.pose)
+                returns.points = tracked.points @ moved[:3, :3].T + moved[:3, 3]
+        self._losses.add(scan.time, len(returns), returns.dropped)
 
     def _check_axes(self, returns: Returns, pose: Floats) -> None:
         """No radar on the ground sees mostly sky. One that has long been level is trusted."""
@@ -154,20 +139,8 @@ class Intake:
         else:
             self._tell(text)
 
-    def _cut_to_band(self, returns: Returns, mount: Floats | None) -> None:
-        # The default band is measured from the ground, which with no mount the tracker must find.
-        if mount is None and (self.settings.mount_height or not self._band_is_set):
-            return
-        height = returns.points[:, 2]
-        if not np.count_nonzero(height):  # The radar measures no elevation.
-            return
-        if mount is not None:
-            height = returns.points @ mount[2, :3] + mount[2, 3]
-        inside = (height >= self.settings.min_height) & (height <= self.settings.max_height)
-        returns.keep(inside, _OUTSIDE)
 
-
-def raw_scan(scan: Scan, pose: Floats, velocity: Floats | None, reckoned: bool) -> RawScan:
+def raw_scan(scan: Arrival, place: Placement) -> RawScan:
     """A prepared scan as the tracker takes it."""
     returns = scan.returns
     return RawScan(
@@ -177,8 +150,11 @@ def raw_scan(scan: Scan, pose: Floats, velocity: Floats | None, reckoned: bool) 
         doppler=returns.doppler,
         rcs=np.zeros(len(returns)) if returns.rcs is None else returns.rcs,
         confidence=np.ones(len(returns)) if returns.confidence is None else returns.confidence,
-        pose=pose,
-        velocity=velocity,
+        pose=place.pose,
+        velocity=place.velocity,
         frame=scan.frame,
-        reckoned=reckoned,
+        mount=place.mount,
+        reckoned=place.reckoned,
+        jumped=place.jumped or place.switched,
+        rows=returns.rows,
     )

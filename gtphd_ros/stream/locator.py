@@ -1,4 +1,4 @@
-"""A moving radar's pose over the ground: from TF, or else from odometry, or else from Doppler."""
+"""A moving radar's pose over the ground: from TF, or else from odometry, or else the last known."""
 
 from __future__ import annotations
 
@@ -10,9 +10,8 @@ from gtphd_ros.stream.frames import Frames
 from gtphd_ros.stream.health import ERROR, Health
 from gtphd_ros.stream.motion import Motion
 from gtphd_ros.stream.odometry import Odometry
-from gtphd_ros.stream.pose import Pose, Vector, ground, level_motion, turn
-from gtphd_ros.stream.reckoning import Reckoning
-from gtphd_ros.stream.step import SECOND, Scan
+from gtphd_ros.stream.pose import Pose, Vector
+from gtphd_ros.stream.step import SECOND, Arrival
 from gtphd_ros.stream.transforms import Chain, Transforms
 
 _USUAL, _SPARE, _DOPPLER = range(3)  # the sources of the pose, best first
@@ -27,7 +26,7 @@ class Fix(NamedTuple):
     velocity: Vector | None
     jumped: bool = False
     reckoned: bool = False
-    drift: Pose | None = None
+    switched: bool = False
 
 
 class Locator:
@@ -39,23 +38,22 @@ class Locator:
         self._frames, self._transforms, self._odometry = frames, transforms, odometry
         self._health = health
         self._source = _USUAL
-        self._reckoning: Reckoning | None = None
-        self._body = frames.base  # the frame that is reckoned
+        self._measured = 0  # the time of the last scan with a pose, or with Doppler to reckon by
         self._motions: dict[str, Motion] = {}  # the last, by radar frame
         self._twist_agreed: int | None = None  # when the twist last matched the poses
 
     def forget(self) -> None:
         """Start again, as nothing that comes will follow from what was."""
         self._motions.clear()
-        self._source, self._reckoning, self._twist_agreed = _USUAL, None, None
+        self._source, self._twist_agreed = _USUAL, None
 
-    def awaited(self, scan: Scan, usual: Chain, tolerance: int) -> Chain | None:
+    def awaited(self, scan: Arrival, usual: Chain, tolerance: int) -> Chain | None:
         """The chain whose transforms `scan` should wait for. One that has stopped is not."""
         if self._source == _USUAL:
             return usual
         return next((chain for _, chain in self._candidates(scan, usual, tolerance)), None)
 
-    def locate(self, scan: Scan, usual: Chain, tolerance: int, timeout: int) -> Fix | None:
+    def locate(self, scan: Arrival, usual: Chain, tolerance: int, timeout: int) -> Fix | None:
         """The radar at the time of `scan`. Its chain from the odometry frame is `usual`."""
         if self._source == _USUAL and (pose := usual.at(scan.time, tolerance)):
             return self._follow(scan, usual, pose, tolerance)
@@ -64,18 +62,13 @@ class Locator:
             return None  # The vehicle's pose is known, and it is the mount that has stopped.
         for source, chain in self._candidates(scan, usual, tolerance):
             if pose := chain.at(scan.time, tolerance):
-                drift = self._switch(source, scan, usual, pose)
+                switched = self._switch(source)
                 if source == _SPARE:
                     self._report(scan, usual, tolerance, "with the odometry's poses")
-                return self._follow(scan, chain, pose, tolerance, drift)
-        return self._reckon(scan, usual, tolerance, timeout)
+                return self._follow(scan, chain, pose, tolerance)._replace(switched=switched)
+        return self._hold(scan, usual, tolerance, timeout)
 
-    def correct(self, fitted: complex) -> None:
-        """Take in the velocity that the tracker found for the scan that was just reckoned."""
-        if self._reckoning:
-            self._reckoning.correct(fitted)
-
-    def _candidates(self, scan: Scan, usual: Chain, tolerance: int) -> list[tuple[int, Chain]]:
+    def _candidates(self, scan: Arrival, usual: Chain, tolerance: int) -> list[tuple[int, Chain]]:
         """A source that had stopped counts once it has surely returned, at any speed of replay."""
         spare = self._transforms.spare_chain(self._frames.odom, scan.frame)
         return [
@@ -84,68 +77,50 @@ class Locator:
             if chain and (source >= self._source or chain.is_live(scan.time - tolerance, tolerance))
         ]
 
-    def _switch(self, source: int, scan: Scan, usual: Chain, pose: Pose) -> Pose | None:
-        """Take up `source`. If it is new, give the way from its `pose` to the expected one."""
+    def _switch(self, source: int) -> bool:
+        """Take up `source`. True if it is new, and so may have another origin."""
         if source == self._source:
-            return None
-        reckoning, mount = self._reckoning or self._start(usual), self._mount(scan.frame)
+            return False
         self.forget()
         self._source = source
         if source == _USUAL:
             self._health.resolve("", "pose", f"'{self._frames.odom}' is followed again")
-        if reckoning is None or mount is None:
-            return None
-        expected = reckoning.advance(scan.time, mount)
-        return level_motion(ground(pose), ground(expected), turn(pose, expected))
+        return True
 
-    def _start(self, usual: Chain) -> Reckoning | None:
-        if not self._motions:
-            return None
-        frame, last = max(self._motions.items(), key=lambda item: item[1].time)
+    def _hold(self, scan: Arrival, usual: Chain, tolerance: int, timeout: int) -> Fix | None:
+        """The last pose, from which the tracker reckons on. A mount on /tf may have stopped too."""
         base = self._frames.base
-        self._body = base if self._transforms.chain(base, frame) else usual.carrier
-        mount = self._mount(frame)
-        return Reckoning(last, mount) if mount else None
-
-    def _mount(self, frame: str) -> Pose | None:
-        """As last heard, since a mount on /tf may have stopped with the rest."""
-        chain = self._transforms.chain(self._body, frame)
-        return chain.latest() if chain else None
-
-    def _reckon(self, scan: Scan, usual: Chain, tolerance: int, timeout: int) -> Fix | None:
-        reckoning, mount = self._reckoning or self._start(usual), self._mount(scan.frame)
-        if reckoning is None or mount is None:
+        body = base if self._transforms.chain(base, scan.frame) else usual.carrier
+        chain, pose = self._transforms.chain(body, scan.frame), usual.latest()
+        mount = chain.latest() if chain else None
+        if not self._motions or mount is None or pose is None:
             return None
-        self._source, self._reckoning = _DOPPLER, reckoning
-        if scan.time - reckoning.corrected > timeout:
+        self._source = _DOPPLER
+        if scan.time - self._measured > timeout:
             # With no Doppler for so long, the vehicle may be anywhere.
-            self._report(scan, usual, tolerance, f"in the vehicle's frame '{self._body}'")
-            return Fix(self._body, mount, None, reckoned=True)
+            self._report(scan, usual, tolerance, f"in the vehicle's frame '{body}'")
+            return Fix(body, mount, None)
+        if scan.returns.doppler is not None and len(scan.returns):
+            self._measured = scan.time
         self._report(scan, usual, tolerance, "with own motion from Doppler")
-        pose = reckoning.advance(scan.time, mount)
-        return Fix(self._frames.odom, pose, reckoning.velocity(pose, scan.returns), reckoned=True)
+        return Fix(self._frames.odom, pose, None, reckoned=True)
 
-    def _report(self, scan: Scan, usual: Chain, tolerance: int, means: str) -> None:
+    def _report(self, scan: Arrival, usual: Chain, tolerance: int, means: str) -> None:
         cause, cure = usual.why_not(scan.time, tolerance)
         text = f"{cause}, so tracking is degraded and goes on {means}: {cure}"
         self._health.warn("", "pose", text, level=ERROR)
 
-    def _follow(
-        self, scan: Scan, chain: Chain, pose: Pose, tolerance: int, drift: Pose | None = None
-    ) -> Fix:
+    def _follow(self, scan: Arrival, chain: Chain, pose: Pose, tolerance: int) -> Fix:
         velocity, yaw_rate = motion.from_poses(pose, chain.earlier(scan.time - motion.BASELINE))
         velocity = self._by_twist(scan, pose, velocity, tolerance) or velocity
         last, current = self._motions.get(scan.frame), Motion(scan.time, pose, velocity, yaw_rate)
         jumped = last is not None and motion.jumped(last, current)
         if jumped:
             self._motions.clear()
-            text = f"the vehicle jumped in '{self._frames.odom}', so tracks start again"
-            cure = "if this goes on, set 'odom_frame_id' to a frame in which it moves smoothly"
-            self._health.warn("", "jump", f"{text}: {cure}")
-        self._motions[scan.frame] = current
-        return Fix(self._frames.odom, pose, velocity, jumped, False, drift)
+        self._motions[scan.frame], self._measured = current, scan.time
+        return Fix(self._frames.odom, pose, velocity, jumped)
 
-    def _by_twist(self, scan: Scan, pose: Pose, posed: Vector, tolerance: int) -> Vector | None:
+    def _by_twist(self, scan: Arrival, pose: Pose, posed: Vector, tolerance: int) -> Vector | None:
         """The velocity by the odometry's twist, if it can be trusted beside the `posed` one."""
         twists = self._odometry.twists
         twist = twists.at(scan.time, tolerance)
@@ -159,6 +134,7 @@ class Locator:
             return None
         # Exact zeros are either unfilled, or a motion so plain that the poses tell it too.
         if not (any(twist[:3]) and any(twist[3:])):
+            self._twist_agreed = None
             return None
         velocity = motion.from_twist(twist, lever.fixed, pose)
         agrees = math.dist(velocity, posed) < 1 + 0.1 * math.hypot(*velocity)

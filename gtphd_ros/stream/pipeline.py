@@ -11,27 +11,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import partial
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
-from gtphd_ros.arrays import Cells, Floats
 from gtphd_ros.engine import Engine
 from gtphd_ros.errors import InputError
 from gtphd_ros.parameters import Config
 from gtphd_ros.stream.backlog import Backlog
 from gtphd_ros.stream.cloud import RowScan, decode
-from gtphd_ros.stream.drift import Drift
 from gtphd_ros.stream.health import Health
 from gtphd_ros.stream.intake import Intake, raw_scan
-from gtphd_ros.stream.step import SECOND, RadarId, Scan, Step
+from gtphd_ros.stream.step import SECOND, RadarId, Arrival, Step
 from gtphd_ros.stream.timeline import Timeline
 from gtphd_ros.stream.transforms import frame_name, stamp_of
 from gtphd_ros.stream.vehicle import Placement, Vehicle
 from gtphd_ros.stream.waiting import MOST_RADARS, SKEW
-from gtphd_ros.trajectory import Tracks
 
 _AS_GIVEN = Placement("sensor", np.eye(4), None, None, False)
 
@@ -45,7 +41,7 @@ class Pipeline:
         self._config, self._live = config, live
         self._engine = Engine(config)
         self.radars = self.health.radars = self._engine.radars
-        self.radars.say = self.health.tell
+        self.radars.say = self.health.say
         self._vehicle = Vehicle(config, self.health)
         self._backlog = Backlog(self.health)
         self._timeline = Timeline(
@@ -53,7 +49,6 @@ class Pipeline:
         )
         self._intakes: dict[RadarId, Intake] = {}
         self._last: Step | None = None  # since tracks were last ended
-        self._drift: Drift | None = None  # if odometry has stopped and returned since then
         self._lap = self._time = 0  # of the last scan whose turn came
         self._interval = math.inf  # between the last two steps
         self._heard = 0  # when the last scan came
@@ -70,7 +65,7 @@ class Pipeline:
             self.health.drop((topic, frame), "unreadable", f"skipped a scan because {error}")
             return
         intake.thin(returns)
-        scan = Scan(topic, frame, stamp_of(message.header), received, returns)
+        scan = Arrival(topic, frame, stamp_of(message.header), received, returns)
         if intake.is_repeat(scan):
             text = "its scans repeat the one before: check that the driver has not frozen"
             self.health.drop(scan.radar, "repeated", text, routine=True)
@@ -84,7 +79,7 @@ class Pipeline:
         intake = self._hear((topic, frame), received)
         returns = decode(scan, intake.settings)
         intake.thin(returns)
-        self._backlog.push(Scan(topic, frame, time, received, returns, time))
+        self._backlog.push(Arrival(topic, frame, time, received, returns, time))
 
     def _hear(self, radar: RadarId, received: int) -> Intake:
         self.health.heard(radar, received)
@@ -165,7 +160,7 @@ class Pipeline:
 
     def _end_tracks(self) -> None:
         self._engine.restart()
-        self._last = self._drift = None
+        self._last = None
 
     def reconfigure(self, config: Config) -> None:
         """Take up the parameters that may change while running."""
@@ -173,7 +168,7 @@ class Pipeline:
         self._vehicle.reconfigure(config)
         self._engine.reconfigure(config)
 
-    def _next(self) -> Scan | None:
+    def _next(self) -> Arrival | None:
         """The earliest scan. If it begins a lap, the last one is forgotten before it waits."""
         scan = self._backlog.first()
         if scan is None:
@@ -186,7 +181,7 @@ class Pipeline:
         self._lap, self._time = scan.lap, scan.time
         return scan
 
-    def _must_wait(self, scan: Scan, now: int) -> bool:
+    def _must_wait(self, scan: Arrival, now: int) -> bool:
         backlog = self._backlog
         if self._timeline.withholds() or backlog.awaits(scan, now):
             limit = SKEW
@@ -196,7 +191,7 @@ class Pipeline:
             return False
         return not backlog.has_waited(scan, limit, now)
 
-    def _skips(self, scan: Scan, behind: float) -> bool:
+    def _skips(self, scan: Arrival, behind: float) -> bool:
         latency = behind + 2 * self.health.step_time()  # twice, as steps vary
         if latency <= self._config.input.max_latency or not self._backlog.is_superseded(scan):
             return False
@@ -206,54 +201,48 @@ class Pipeline:
         self.health.warn("", "overload", f"{text}: {cure}")
         return True
 
-    def _track(self, scan: Scan, waited: float) -> Step | None:
+    def _track(self, scan: Arrival, waited: float) -> Step | None:
         began = perf_counter()
         if not self._follow(scan):
             return None
-        scan.returns.encoding = self.radars.encoding(*scan.radar)
         place = self._vehicle.place(scan) if scan.frame else _AS_GIVEN
         if place is None:
             return None
-        if place.jumped or (self._last and self._last.frame_id != place.frame):
+        if self._last and self._last.frame_id != place.frame:
             self._end_tracks()
-        elif place.drift and self._last:
-            self._drift = Drift(place.drift, self._drift)
-        self._intake(scan.radar).prepare(scan, place)
-        tracks, radar_velocity = self._update(scan, place)
-        if place.reckoned and place.velocity is not None and scan.returns.doppler is not None:
-            self._vehicle.correct(radar_velocity)
+        engine, intake, estimator = self._engine, self._intake(scan.radar), self.radars.estimator
+        intake.prepare(scan, place)
+        raw, reckoned = raw_scan(scan, place), estimator.reckons
+        tracks = engine.process(raw)
+        scan.returns.encoding = self.radars.encoding(*scan.radar)
+        intake.adopt(scan, raw, engine.corrected)
+        if place.jumped and not (reckoned or estimator.contradicted):
+            text = f"the vehicle jumped in '{place.frame}', and the tracks with it"
+            cure = "if this goes on, set 'odom_frame_id' to a frame in which it moves smoothly"
+            self.health.warn("", "jump", f"{text}: {cure}")
         self._last = step = Step(
             stamp=scan.time,
             topic=scan.topic,
             radar_frame_id=scan.frame or place.frame,
             frame_id=place.frame,
-            riding=place.velocity is None,
+            riding=place.velocity is None and not place.reckoned,
             tracks=tracks,
-            pose=place.pose,
+            pose=engine.pose,
             seconds=perf_counter() - began,
             restarted=self._last is None and self.health.scans > 0,
             returns=scan.returns,
-            radar_velocity=radar_velocity,
+            radar_velocity=engine.velocity,
             mount=place.mount,
             reckoned=place.reckoned,
-            occupancy=partial(_static_map, self._engine, self._drift),
+            degraded=place.reckoned or estimator.contradicted or not engine.corrected.informative,
+            turn_rate=estimator.turn_rate,
+            occupancy=engine.static_map,
         )
         self.health.tracked(scan.radar, step.seconds, waited + step.seconds)
         self._stepped = self._heard
         return step
 
-    def _update(self, scan: Scan, place: Placement) -> tuple[Tracks, Floats]:
-        """The tracks after `scan`, and its radar's (3,) velocity."""
-        returns, drift, pose, velocity = scan.returns, self._drift, place.pose, place.velocity
-        if drift:
-            pose, velocity = drift.inward(pose, velocity)
-        raw = raw_scan(scan, pose, velocity, place.reckoned)
-        tracks = self._engine.process(raw)
-        self._intake(scan.radar).adopt(returns, raw, self._engine.scan)
-        fitted = self._engine.rig.velocity
-        return drift.outward(tracks, fitted) if drift else (tracks, fitted.copy())
-
-    def _follow(self, scan: Scan) -> bool:
+    def _follow(self, scan: Arrival) -> bool:
         """End the tracks if time has broken since the last step. False if `scan` is too late."""
         if self._last is None:
             return True
@@ -272,7 +261,3 @@ class Pipeline:
     def _restart(self, cause: str) -> None:
         self.health.announce(f"{cause}: tracks start again")
         self._end_tracks()
-
-
-def _static_map(engine: Engine, drift: Drift | None, corner: Floats, n: int) -> Cells:
-    return engine.static_map(drift.inward(corner, None)[0] if drift else corner, n)

@@ -78,10 +78,3 @@ def turn(before: Pose, after: Pose) -> float:
     A, B, C, _, D, E, F, _, _, _, _, _ = after
     sin = D * a + E * b + F * c - A * d - B * e - C * f
     return math.atan2(sin, A * a + B * b + C * c + D * d + E * e + F * f)
-
-
-def level_motion(start: complex, end: complex, angle: float) -> Pose:
-    """The turn about the vertical and the shift that take the place `start` to `end`."""
-    cos, sin = math.cos(angle), math.sin(angle)
-    shift = end - start * complex(cos, sin)
-    return cos, -sin, 0.0, shift.real, sin, cos, 0.0, shift.imag, 0.0, 0.0, 1.0, 0.0

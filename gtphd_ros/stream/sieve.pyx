@@ -44,6 +44,7 @@ cdef union Number:
 
 cdef struct Row:
     double x, y, z, doppler, rcs, confidence
+    Index number
 
 
 cdef class Sieve:
@@ -69,7 +70,7 @@ cdef class Sieve:
             raise ValueError("a flag needs a confidence for each state")
 
     def sift(self, bytes data, points, bint use_doppler):
-        """Points, Doppler, strength and confidence, and the rows left out by cause.
+        """Points, Doppler, strength, confidence and rows, and how many were left out by cause.
 
         `points` are the (n, 3) positions of rows that have no x and y, and otherwise None.
         """
@@ -95,6 +96,7 @@ cdef class Sieve:
                     zero += 1
                 else:
                     measured += fabs(row.doppler) < MAX_DOPPLER
+                    row.number = i
                     rows.push_back(row)
         # A scan in which no return has a Doppler is still good for its positions.
         if (rows.size() and not measured) or not (
@@ -103,7 +105,8 @@ cdef class Sieve:
             use_doppler = False
         dropped = {"flagged invalid": invalid, "not finite": infinite, "zero range": zero}
         dropped["Doppler not finite"] = <Index>rows.size() - measured if use_doppler else 0
-        return (*self.arrays(rows, use_doppler), {cause: k for cause, k in dropped.items() if k})
+        dropped = {cause: k for cause, k in dropped.items() if k}
+        return (*self.arrays(rows, use_doppler, n), dropped)
 
     cdef Row read(self, const char* at, const double* place) nogil:
         cdef double[FIRST_FLAG] v
@@ -118,13 +121,14 @@ cdef class Sieve:
             ]
         if place:
             memcpy(v, place, 3 * sizeof(double))
-        row = Row(v[<int>X], v[<int>Y], v[<int>Z], v[<int>DOPPLER], v[<int>RCS], confidence)
+        row = Row(v[<int>X], v[<int>Y], v[<int>Z], v[<int>DOPPLER], v[<int>RCS], confidence, 0)
         if not self.fields[<int>DOPPLER].kind:
             along = v[<int>VX] * row.x + v[<int>VY] * row.y + v[<int>VZ] * row.z
             row.doppler = along / sqrt(row.x * row.x + row.y * row.y + row.z * row.z)
         return row
 
-    cdef tuple arrays(self, vector[Row]& rows, bint use_doppler):
+    cdef tuple arrays(self, vector[Row]& rows, bint use_doppler, size_t sent):
+        cdef vector[Index] kept
         cdef vector[double] points, doppler, rcs, confidence
         cdef bint has_rcs = self.fields[<int>RCS].kind != ABSENT
         with nogil:
@@ -134,6 +138,7 @@ cdef class Sieve:
                     points.push_back(row.y)
                     points.push_back(row.z)
                     doppler.push_back(row.doppler)
+                    kept.push_back(row.number)
                     rcs.push_back(row.rcs)
                     confidence.push_back(row.confidence)
                     # It is only a hint, and not worth losing a return for.
@@ -143,6 +148,7 @@ cdef class Sieve:
             array(doppler) if use_doppler else None,
             array(rcs) if has_rcs else None,
             array(confidence) if self.confidences.size() else None,
+            copy_out(kept.data(), kept.size() * sizeof(Index), "p") if kept.size() < sent else None,
         )
 
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from gtphd_ros.arrays import Cells, Floats
-from gtphd_ros.radar.ego import fold
+from gtphd_ros.radar.calibration.encoding import wrapped
 from gtphd_ros.stream.cloud import Returns
 from gtphd_ros.trajectory import Tracks
 
@@ -18,8 +18,8 @@ RadarId = tuple[str, str]  # topic and frame, as some drivers put several radars
 
 
 @dataclass(eq=False, slots=True)
-class Scan:
-    """One message's returns, in the radar's frame."""
+class Arrival:
+    """One message's returns, in the radar's frame, and when they came."""
 
     topic: str
     frame: str
@@ -51,12 +51,20 @@ class Step:
     radar_velocity: Floats  # (3,)
     mount: Floats | None = None  # (4, 4) from the radar's frame to the vehicle's, if known
     reckoned: bool = False  # odometry has stopped, and the pose comes from Doppler
+    degraded: bool = False  # odometry has stopped or is contradicted, or this radar tells nothing
+    turn_rate: float = 0.0  # rad/s of the vehicle
     occupancy: Callable[[Floats, int], Cells] | None = None  # the static map, until the next step
 
     @property
     def vehicle_pose(self) -> Floats:
         """(4, 4) from the vehicle's frame, or with no mount from the radar's."""
         return self.pose if self.mount is None else self.pose @ np.linalg.inv(self.mount)
+
+    @property
+    def vehicle_velocity(self) -> Floats:
+        """(3,) of that frame's origin, over the ground."""
+        x, y = self.pose[:2, 3] - self.vehicle_pose[:2, 3]
+        return self.radar_velocity - self.turn_rate * np.array([-y, x, 0])
 
     @cached_property
     def points(self) -> Floats:
@@ -71,4 +79,4 @@ class Step:
             return None
         own = self.radar_velocity @ self.pose[:3, :3]
         rates = doppler + points @ own / np.linalg.norm(points, axis=1)
-        return fold(rates, 2 * self.returns.encoding.limit)
+        return wrapped(rates, 2 * self.returns.encoding.limit)

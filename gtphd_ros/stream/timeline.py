@@ -10,7 +10,7 @@ from statistics import median_low
 from gtphd_ros.stream.clock import Clock
 from gtphd_ros.stream.health import Health
 from gtphd_ros.stream.series import Beat
-from gtphd_ros.stream.step import SECOND, RadarId, Scan
+from gtphd_ros.stream.step import SECOND, RadarId, Arrival
 from gtphd_ros.stream.waiting import MOST_RADARS, SKEW, START_UP, TICK, overdue
 
 _MOST_EARLY = 1000  # scans held during start-up
@@ -24,18 +24,18 @@ class Timeline:
         policy: str,
         health: Health,
         pose_beat: Callable[[], Beat | None],
-        deliver: Callable[[Scan], None],
+        deliver: Callable[[Arrival], None],
     ) -> None:
         self._policy, self._health = policy, health
         self._pose_beat, self._deliver = pose_beat, deliver
         self._clocks: dict[RadarId, Clock] = {}
         self._holding = False  # whether any of them may have a scan held
         self._leader: Clock | None = None
-        self._early: list[Scan] | None = []  # None after start-up
+        self._early: list[Arrival] | None = []  # None after start-up
         self._lap = 0
         self._latest = -math.inf  # the last time delivered
 
-    def add(self, scan: Scan) -> None:
+    def add(self, scan: Arrival) -> None:
         """Take in a scan. It is delivered at once, unless its stamp is in doubt."""
         if self._early is not None:
             self._early.append(scan)
@@ -67,7 +67,7 @@ class Timeline:
                 clock.held = []
         self._holding = any(clock.held for clock in self._clocks.values())
 
-    def clear(self) -> list[Scan]:
+    def clear(self) -> list[Arrival]:
         """Remove the scans that are not yet delivered, and give them."""
         held = [scan for clock in self._clocks.values() for scan in clock.held]
         for clock in self._clocks.values():
@@ -80,7 +80,7 @@ class Timeline:
         """Whether a radar's first scans are held, which may be earlier than those delivered."""
         return self._holding and any(c.held and c.beat is None for c in self._clocks.values())
 
-    def _new_clock(self, scan: Scan) -> Clock:
+    def _new_clock(self, scan: Arrival) -> Clock:
         if len(self._clocks) >= MOST_RADARS:
             oldest = self._clocks.pop(next(iter(self._clocks)))
             self._drop(oldest.held, oldest)
@@ -111,7 +111,7 @@ class Timeline:
         self._explain(clock, scan)
         self._release(clock, reference)
 
-    def _explain(self, clock: Clock, scan: Scan) -> None:
+    def _explain(self, clock: Clock, scan: Arrival) -> None:
         if self._policy != "auto" or clock.offset == 0:
             return
         if clock.offset is None:
@@ -131,7 +131,7 @@ class Timeline:
             scan.lap, self._latest = self._lap, scan.time
             self._deliver(scan)
 
-    def _drop(self, scans: list[Scan], clock: Clock) -> None:
+    def _drop(self, scans: list[Arrival], clock: Clock) -> None:
         for scan in scans:
             if clock.beat and 0 < clock.beat.stamp - scan.time <= clock.lateness:
                 text = "dropped a scan that came after a newer one: check the network and driver"
@@ -141,13 +141,13 @@ class Timeline:
                 self._health.drop(scan.radar, "stray stamp", f"{text}: check the driver's clock")
 
 
-def _by_radar(scans: list[Scan]) -> list[list[Scan]]:
+def _by_radar(scans: list[Arrival]) -> list[list[Arrival]]:
     """Each radar's scans. The first radar leads, so those with the host's stamps come first."""
     radars = [[s for s in scans if s.radar == radar] for radar in sorted({s.radar for s in scans})]
     return sorted(radars, key=lambda own: all(abs(s.received - s.stamp) > SKEW for s in own))
 
 
-def _has_started(early: list[Scan], now: int) -> bool:
+def _has_started(early: list[Arrival], now: int) -> bool:
     waited, passed = now - early[0].received, 0
     for own in _by_radar(early):
         # By the median step, so that a stray stamp does not count as time passing.

@@ -15,7 +15,7 @@ from gtphd_ros.stream.locator import Fix, Locator
 from gtphd_ros.stream.odometry import Odometry
 from gtphd_ros.stream.pose import Pose, matrix
 from gtphd_ros.stream.series import Beat
-from gtphd_ros.stream.step import SECOND, Scan
+from gtphd_ros.stream.step import SECOND, Arrival
 from gtphd_ros.stream.transforms import Chain, Transforms, frame_name, pose_sample, stamp_of
 from gtphd_ros.stream.waiting import MOST_RADARS, SKEW
 
@@ -30,8 +30,8 @@ class Placement(NamedTuple):
     velocity: Floats | None  # (3,) over the ground; None if the frame rides with the radar
     mount: Floats | None  # (4, 4) in the base frame, if known
     jumped: bool  # the pose does not follow from the last one
-    reckoned: bool = False  # odometry has stopped, so pose and velocity come from Doppler itself
-    drift: Pose | None = None  # on a change of source, from this pose to the one that was expected
+    reckoned: bool = False  # odometry has stopped, so the pose is a stale one
+    switched: bool = False  # it comes from another source than the last, whose origin may differ
 
 
 class Vehicle:
@@ -97,7 +97,7 @@ class Vehicle:
         self._locator.forget()
         self._health.resolve("", "pose")
 
-    def awaits(self, scan: Scan, now: int) -> bool:
+    def awaits(self, scan: Arrival, now: int) -> bool:
         """Whether transforms or odometry that bear on `scan` are still to come."""
         usual = self._transforms.chain(self._frames.best(scan, self._config), scan.frame)
         chain = usual and self._locator.awaited(scan, usual, self._tolerance)
@@ -115,7 +115,7 @@ class Vehicle:
             behind < SKEW and now - twists.beat.received < self._tolerance
         )
 
-    def place(self, scan: Scan) -> Placement | None:
+    def place(self, scan: Arrival) -> Placement | None:
         """The radar at the time of `scan`. If that is unknown, the scan is counted as dropped."""
         frames = self._frames
         frame = frames.best(scan, self._config)
@@ -136,14 +136,10 @@ class Vehicle:
             _mount_matrix(mount) if mount else None,
             fix.jumped,
             fix.reckoned,
-            fix.drift,
+            fix.switched,
         )
 
-    def correct(self, fitted: Floats) -> None:
-        """Take in the (3,) velocity that the tracker found for a scan that was reckoned."""
-        self._locator.correct(complex(fitted[0], fitted[1]))
-
-    def _fix(self, scan: Scan, frame: str, chain: Chain) -> Fix | None:
+    def _fix(self, scan: Arrival, frame: str, chain: Chain) -> Fix | None:
         odom = self._frames.odom
         if frame == odom:
             if chain.moving:
@@ -158,7 +154,7 @@ class Vehicle:
             self._health.warn("", "unused", f"{text}: set 'odom_frame_id' to that", repeat=False)
         return Fix(frame, pose, None) if pose else None
 
-    def _why_not(self, chain: Chain | None, frame: str, scan: Scan) -> str:
+    def _why_not(self, chain: Chain | None, frame: str, scan: Arrival) -> str:
         missing = f"no transform from '{scan.frame}' to '{frame}'"
         if chain is None:
             return f"{missing}: publish the radar's mount on /tf_static"

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gtphd_ros.colours import colour
-from gtphd_ros.radar.calibration.exhibit import Exhibit, Reading
+from gtphd_ros.radar.calibration.snapshot import Snapshot, Reading
 from gtphd_ros.view.figure import GRID, GROUND, MOVING, MUTED, TEXT, blank_figure, write_text
 
 # Inches.
@@ -22,19 +22,19 @@ _MOST = 12  # radars on one page
 _AT_REST = 0.3, 0.02  # m/s, and the share of the radar's speed, that a still return may be off
 
 
-def write_doppler_plot(exhibits: Sequence[Exhibit], path: Path, title: str) -> None:
+def write_doppler_plot(snapshots: Sequence[Snapshot], path: Path, title: str) -> None:
     """Writes a PNG picture."""
-    figure = draw_doppler_plot(exhibits[:_MOST], title)
+    figure = draw_doppler_plot(snapshots[:_MOST], title)
     figure.savefig(path, format="png", dpi=figure.dpi, facecolor=figure.get_facecolor())
 
 
-def draw_doppler_plot(exhibits: Sequence[Exhibit], title: str) -> Figure:
+def draw_doppler_plot(snapshots: Sequence[Snapshot], title: str) -> Figure:
     """The figure, with a row for each radar."""
     pitch = _ABOVE + _HEIGHT + _BELOW
-    width, height = _LEFT + 2 * _PANEL + _GAP + _RIGHT, _TOP + pitch * len(exhibits)
+    width, height = _LEFT + 2 * _PANEL + _GAP + _RIGHT, _TOP + pitch * len(snapshots)
     figure = blank_figure(width, height, dpi=130)
     write_text(figure, _LEFT, height - 0.45, title, 70, color=TEXT, size=15, weight="bold")
-    for row, (radar, state, readings) in enumerate(exhibits):
+    for row, (radar, state, readings) in enumerate(snapshots):
         top = height - _TOP - row * pitch
         facts = "; ".join(f"{what}: {text}" for what, text in state.summary().items())
         write_text(figure, _LEFT, top - 0.2, radar, 100, color=TEXT, size=11, weight="bold")

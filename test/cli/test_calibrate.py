@@ -6,7 +6,7 @@ import yaml
 
 from gtphd_ros.config import load_config
 from gtphd_ros.io.source import open_source
-from gtphd_ros.radar.calibration.exhibit import Exhibits
+from gtphd_ros.radar.calibration.snapshot import Snapshots
 from gtphd_ros.stream.pipeline import Pipeline
 from gtphd_ros.view.doppler_plot import draw_doppler_plot
 from support.bags import START, cars, cloud, write_bag
@@ -30,7 +30,7 @@ def bag(tmp_path):
 def test_the_next_start_is_right_and_quiet(bag, tmp_path, capsys):
     mine, plot = tmp_path / "mine.yaml", tmp_path / "evidence.png"
     assert gtphd("calibrate", bag, "-o", mine, "--plot", plot, "-p", "filter.window:=7") == 0
-    assert capsys.readouterr().err.count("pins this") == 2
+    assert capsys.readouterr().err.count("to start with it") == 2
     expected = {"filter.window": 7, "radar.flip_doppler": True, "radar.doppler_unit": "km/h"}
     assert load_config(mine) == load_config("default", expected)
     assert "# Doppler is in km/h." in mine.read_text("utf-8")
@@ -66,7 +66,7 @@ def test_a_setting_that_is_contradicted_stays(tmp_path):
     bag, mine = write_bag(tmp_path / "bag", clouds()), tmp_path / "mine.yaml"
     assert gtphd("calibrate", bag, "-o", mine, "-p", "radar.doppler_unit:=km/h") == 0
     assert load_config(mine).radar.doppler_unit == "km/h"
-    assert "not mended: Doppler is in m/s" in mine.read_text("utf-8")
+    assert "not corrected: Doppler is in m/s" in mine.read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -80,13 +80,13 @@ def test_refusals(bag, tmp_path, capsys, arguments, cure):
 def test_the_picture_shows_the_scenery_come_to_rest(tmp_path):
     bag, config = write_bag(tmp_path / "bag", clouds(wrapped(7), scaled(-1))), load_config()
     pipeline = Pipeline(config)
-    exhibits = Exhibits(pipeline.radars)
+    snapshots = Snapshots(pipeline.radars)
     with open_source(bag, config) as source:
         for step in source.steps(pipeline):
-            exhibits.add(step.radar_velocity)
+            snapshots.add(step.radar_velocity)
     before, after = (
-        len(axes.lines[1].get_xdata()) / len(exhibits.chosen()[0].readings[0].bearing)
-        for axes in draw_doppler_plot(exhibits.chosen(), "$a_{$").axes
+        len(axes.lines[1].get_xdata()) / len(snapshots.chosen()[0].readings[0].bearing)
+        for axes in draw_doppler_plot(snapshots.chosen(), "$a_{$").axes
     )
     assert before < 0.2 and after > 0.7
 

@@ -1,4 +1,4 @@
-"""Each kind of fault is found, mended and told once. A correct radar is left alone."""
+"""Each kind of fault is found, corrected and said once. A correct radar is left alone."""
 
 import math
 import re
@@ -8,9 +8,8 @@ import numpy as np
 import pytest
 
 from gtphd_ros.radar.calibration.encoding import Encoding
-from gtphd_ros.radar.calibration.glance import Glance
-from gtphd_ros.radar.calibration.witnesses import followed
-from gtphd_ros.radar.look import Look
+from gtphd_ros.radar.calibration.movers import Movers
+from gtphd_ros.radar.raw_scan import RawScan
 from gtphd_ros.sim.scenes import imaging
 from gtphd_ros.sim.world import Route
 from gtphd_ros.tracker import Tracker
@@ -50,7 +49,7 @@ def walkers(*faults):
     return World(people, rails(-8, 8), tf=False, seconds=9, faults=faults)
 
 
-MENDED = {
+CORRECTED = {
     "sign": (street(9, scaled(-1)), {"flip_doppler": True}),
     "sign, no odometry": (street(9, scaled(-1), tf=False), {"flip_doppler": True}),
     "sign, standing": (walkers(scaled(-1)), {"flip_doppler": True}),
@@ -98,9 +97,9 @@ MENDED = {
 
 
 @seeds
-@pytest.mark.parametrize("name", MENDED)
-def test_a_fault_is_mended_and_told_once(run, name, seed):
-    world, settings = MENDED[name]
+@pytest.mark.parametrize("name", CORRECTED)
+def test_a_fault_is_corrected_and_said_once(run, name, seed):
+    world, settings = CORRECTED[name]
     tracks, found, warnings = run(world, seed)
     assert found.settings() == {
         name: pytest.approx(value, rel=0.05) if type(value) in (int, float) else value
@@ -113,7 +112,7 @@ def test_a_fault_is_mended_and_told_once(run, name, seed):
 
 @pytest.mark.parametrize("name", ["unit", "over ground", "wrapped scenery", "very crooked"])
 def test_what_was_learnt_makes_the_next_start_right(run, name):
-    world = MENDED[name][0]
+    world = CORRECTED[name][0]
     tracks, _, warnings = run(world, 1, **run(world)[1].settings())
     assert not warnings and measure(world, tracks, settle=0).false < 0.15
 
@@ -176,7 +175,7 @@ def test_a_mirrored_radar_at_an_angle_is_not_taken_for_a_crooked_one(run, degree
     assert len(warnings) == 1 and "mirrored" in warnings[0] and not found.settings()
 
 
-def test_a_mount_that_is_far_off_is_named_and_not_mended(run):
+def test_a_mount_that_is_far_off_is_named_and_not_corrected(run):
     _, found, warnings = run(street(10, crooked(90), seconds=4))
     assert len(warnings) == 1 and not found.settings()
     assert float(re.search(r"looked (\S+)° left", warnings[0])[1]) == pytest.approx(90, abs=4)
@@ -211,13 +210,13 @@ def test_update_does_not_apply_the_sign_that_is_set_for_the_driver(run, calibrat
 
 
 def test_update_still_learns_the_sign_and_advises_no_setting(run):
-    world = MENDED["sign"][0]
+    world = CORRECTED["sign"][0]
     tracks, found, warnings = run(world, flip_doppler=True)
     assert found.flip_doppler and measure(world, tracks).holds()
     assert len(warnings) == 1 and "negate" in warnings[0]
 
 
-def test_with_calibration_off_a_fault_is_only_told(run):
+def test_with_calibration_off_a_fault_is_only_said(run):
     world = street(10, scaled(3.6), seconds=4)
     tracks, _, warnings = run(world, calibrate=False)
     assert advised(warnings) == ["doppler_unit"] and not measure(world, tracks).holds()
@@ -266,11 +265,10 @@ def test_on_a_full_road_no_car_is_taken_for_the_next():
     scene = imaging(100)
     users = [replace(user, route=Route(user.route.at(0).place, 0, 2)) for user in scene.users]
     radars = [replace(scene.radars[0], period=0.15)]
-    rates, glances = [], []
+    rates, movers = [], Movers()
     for scan in replace(scene, duration=6, users=users, radars=radars).scans():
         n = len(scan.points)
-        look = Look(scan.t, "", scan.points, scan.doppler, scan.rcs, np.ones(n), np.eye(4), None)
-        glances = [*glances[-6:], Glance(look)]
-        if witnesses := followed(glances, 0j, 1, Encoding(), 0.06):
-            rates += witnesses.rates[0].tolist()
+        raw = RawScan(scan.t, "", scan.points, scan.doppler, scan.rcs, np.ones(n), np.eye(4), None)
+        if (followed := movers.follow(raw, 0j, Encoding(), 0.06)) is not None:
+            rates += followed[:, 1].tolist()
     assert len(rates) > 5 and max(map(abs, rates)) < 10

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from gtphd_ros.parameters import Config
 from gtphd_ros.stream.cloud import Returns
 from gtphd_ros.stream.health import Health
-from gtphd_ros.stream.step import Scan
+from gtphd_ros.stream.step import Arrival
 from gtphd_ros.stream.vehicle import Vehicle
 from support.messages import SECOND, ns, odometry, pose, transform
 from support.traffic import START, Drive, Event, Run, between, delayed, feed, replayed
@@ -24,7 +24,7 @@ def placements(events, times):
     for event in events:
         feed(vehicle, event)
     nothing = Returns(np.empty((0, 3)))
-    return [vehicle.place(Scan("/radar", "radar", 0, 0, nothing, START + ns(t))) for t in times]
+    return [vehicle.place(Arrival("/radar", "radar", 0, 0, nothing, START + ns(t))) for t in times]
 
 
 def assert_placed(run, drive=DRIVE):

@@ -1,8 +1,8 @@
-"""A model of each radar, estimated from its own returns, which mends its looks.
+"""What each radar's own returns show of it, by which its scans are corrected.
 
-Positions alone tell some returns' range rates: scenery's by how the radar moves, and a mover's by
-its change of range. These `witnesses` are set against the Doppler that the radar gave them, and
-`verdict` finds the `encoding` that explains it. Start reading at `calibrator.py`.
+Positions alone give some returns' range rates: scenery's by how the radar moves, and a mover's by
+its change of range. These `references` are set against the Doppler that the radar gave them, and
+`hypotheses` finds the `encoding` that explains it. Start reading at `radars.py`.
 
 Level positions and velocities are complex numbers here, along the axes of the tracking frame.
 """

@@ -43,8 +43,12 @@ def is_stacked(before: Floats, now: Floats) -> bool | None:
     if min(len(old), len(new)) < len(_RUN) or np.array_equal(before, now):
         return None
     old.sort()
-    repeated = old[np.minimum(old.searchsorted(new), len(old) - 1)] == new
-    return bool(repeated.mean() > _REPEATED)
+    # Where Doppler has few values, runs recur by chance, and then they do backwards too.
+    forwards, backwards = (
+        np.count_nonzero(old[np.minimum(old.searchsorted(runs), len(old) - 1)] == runs)
+        for runs in (new, _runs(now[::-1]))
+    )
+    return bool(forwards - backwards > _REPEATED * len(new))
 
 
 def _runs(field: Floats) -> Floats:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from gtphd_ros.arrays import Floats
-from gtphd_ros.radar.ego import fold
 
 UNITS = {"m/s": 1.0, "km/h": 3.6}
 
@@ -30,12 +29,17 @@ class Encoding(NamedTuple):
         return self.scale, self.over_ground, self.limit > 0
 
     def decode(self, field: Floats, scenery: Floats) -> Floats:
-        """Range rates in m/s, up to their fold, given those that scenery has in their places."""
+        """Range rates in m/s, up to whole periods, given those that scenery has in their places."""
         return field / self.scale + scenery if self.over_ground else field / self.scale
 
     def misfit(self, field: Floats, rates: Floats, scenery: Floats) -> Floats:
         """By how many m/s the field is off from the true range `rates`."""
-        return fold(self.decode(field, scenery) - rates, 2 * self.limit)
+        return wrapped(self.decode(field, scenery) - rates, 2 * self.limit)
+
+
+def wrapped(rates: Floats, period: float) -> Floats:
+    """Range rates brought nearest to zero by whole periods. A period of 0 leaves them."""
+    return rates - period * np.rint(rates / period) if period else rates
 
 
 def step_of(field: Floats) -> float:

@@ -5,16 +5,17 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gtphd_ros.arrays import Floats, Ints
-from gtphd_ros.radar.calibration.glance import Glance, Places, patches, thinned
+from gtphd_ros.radar.raw_scan import RawScan
+
+Places = NDArray[np.complex128]  # x + iy
 
 _FASTEST = 45.0  # m/s
 _SHARPEST = 0.6  # rad/s
-_VOTERS, _LANDMARKS = 96, 400  # returns of the later scan and of the earlier, to bound the cost
-_TURNS, _CELLS = 12, 40  # tried either side of zero, likewise
-_FEWEST = 5  # returns that must be found again
-_CLEAR = 1.0  # standard deviations of the votes, by which a motion must lead another
+_LANDMARKS, _CELLS = 400, 40  # returns of a scan, and shifts either side of zero, to bound the cost
+FEWEST = 5  # returns that must be found again
 _AS_GOOD = 0.7  # share of the most votes, with which the odometry's motion is believed
 _ALIKE = 0.35  # share of a shift within which another is the same, as from a crooked mount
 
@@ -40,25 +41,24 @@ class Motion(NamedTuple):
 
 
 def register(
-    earlier: Glance,
-    later: Glance,
-    turns: Floats | None = None,
-    expected: complex | None = None,
-    fastest: float = _FASTEST,
+    earlier: RawScan, later: RawScan, expected: complex | None, fastest: float = _FASTEST
 ) -> Motion | None:
     """The motion that most pairs of returns vote for, or None if too few agree.
 
-    It starts from one of `turns`, if given. A shift near `expected` wins unless it is much worse.
+    With an `expected` shift the poses give the turn, and a shift near it wins unless much worse.
     """
-    seconds, rows = later.t - earlier.t, thinned(later.voters, _VOTERS)
-    now = later.places[rows]
+    seconds, rows = later.t - earlier.t, sampled(later)
+    now = level_places(later, rows)
+    voters = thinned(patches(now, min(abs(now).mean() / 10, 2.5) + 1e-3)[0], _LANDMARKS // 4)
+    rows, now = rows[voters], now[voters]
     far = float(np.sort(abs(now))[len(now) * 3 // 4]) + 1e-3
     blur = min(max(far / 100, 0.1), 0.6)  # m; mostly noise in bearing, so it grows with the scene
-    before, weights = _landmarks(earlier.places, blur)
-    reach = min(fastest * seconds if expected is None else 1.5 * abs(expected), _CELLS * blur)
-    if turns is None:
+    before, weights = _landmarks(level_places(earlier, sampled(earlier)), blur)
+    reach = min(max(fastest * seconds, 2 * abs(expected or 0)), _CELLS * blur)
+    turns = np.zeros(1)
+    if expected is None:
         sharpest = min(_SHARPEST * seconds, 0.25)
-        turns = np.linspace(-1, 1, 2 * min(int(sharpest * far / blur / 1.5) + 1, _TURNS) + 1)
+        turns = np.linspace(-1, 1, 2 * min(int(sharpest * far / blur / 1.5) + 1, _CELLS // 3) + 1)
         turns *= sharpest
     i, j = np.nonzero(abs(before - now[:, None]) < reach + abs(now[:, None]) * abs(turns).max())
     shifts = before[j] - now[i] * np.exp(1j * turns)[:, None]
@@ -70,17 +70,38 @@ def register(
         likely = by_shift * (abs(grid - expected) < _ALIKE * abs(expected))
         best = likely.argmax() if likely.max() >= _AS_GOOD * by_shift[best] else best
     turn, shift = float(turns[votes[:, best].argmax()]), complex(grid[best])
-    beaten = by_shift < by_shift[best] - _CLEAR * (by_shift[best] * weights.mean()) ** 0.5
+    beaten = by_shift < by_shift[best] - (by_shift[best] * weights.mean()) ** 0.5
     clear = beaten[abs(grid - shift) > max(3.5 * blur, _ALIKE * abs(shift))].all()
     moved = abs(shift) > 3 * blur and beaten[abs(grid).argmin()]
 
     for tolerance in (2 * blur, 1.5 * blur):
         gaps = abs(before - (now * np.exp(1j * turn) + shift)[:, None])
         found = gaps.min(axis=1) < tolerance
-        if np.count_nonzero(found) < _FEWEST:
+        if np.count_nonzero(found) < FEWEST:
             return None
         turn, shift = _rigid_fit(now[found], before[gaps.argmin(axis=1)[found]], far)
     return Motion(turn, shift, seconds, rows[found], bool(clear), bool(moved))
+
+
+def sampled(scan: RawScan) -> Ints:
+    """The rows of a scan, or of a dense one enough to find its landmarks among."""
+    return np.arange(0, len(scan.points), len(scan.points) // (6 * _LANDMARKS) + 1)
+
+
+def level_places(scan: RawScan, rows: Ints) -> Places:
+    """Offsets from the radar."""
+    return (scan.points[rows] @ scan.pose[:2, :3].T).view(complex)[:, 0]
+
+
+def patches(places: Places, side: float) -> tuple[Ints, Floats]:
+    """The rows of one place in each square of that side, and a number for each place's square."""
+    squares = np.floor(places.real / side) * 1e6 + np.floor(places.imag / side)
+    return np.unique(squares, return_index=True)[1], squares
+
+
+def thinned(rows: Ints, most: int) -> Ints:
+    """At most `most` of the rows, evenly spaced."""
+    return rows if len(rows) <= most else rows[np.arange(most) * len(rows) // most]
 
 
 def _landmarks(places: Places, blur: float) -> tuple[Places, Floats]:

@@ -1,4 +1,4 @@
-"""What is known of one radar, under the names of the parameters that would pin it."""
+"""What is known of one radar, under the names of the parameters that would set it."""
 
 from __future__ import annotations
 
@@ -15,14 +15,16 @@ PLAIN: dict[str, Any] = {
     "doppler_limit": 0.0,
     "doppler_noise": DOPPLER_NOISE,
     "yaw_offset": 0.0,
+    "pitch_offset": 0.0,
+    "delay": 0.0,
     "mount_height": 0.0,
     "rcs_unit": "dBsm",
-}  # a radar that needs no mending
+}  # a radar that needs no correction
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """What a radar's returns have shown. Each of the first eight is like its `radar.*` parameter.
+    """What a radar's returns have shown. A field named as a `radar.*` parameter is like it.
 
     Until the returns show otherwise, they are as the configuration has them.
     """
@@ -38,7 +40,9 @@ class Calibration:
     doppler_step: float = 0.0  # m/s; 0 if Doppler is continuous
     doppler_checked: bool = False  # positions have borne it out
     yaw_checked: bool = False
-    problems: tuple[str, ...] = ()  # that are not mended, each with its cure
+    problems: tuple[str, ...] = ()  # that are not corrected, each with its cure
+    pitch_offset: float = 0.0
+    delay: float = 0.0
 
     def settings(self) -> dict[str, Any]:
         """The `radar.*` parameters in which this radar is not plain."""
@@ -63,6 +67,8 @@ class Calibration:
         if not self.yaw_checked:
             mount = f"{mount} (not checked)" if self.yaw_offset else "heading not checked"
         height = f", {self.mount_height:g} m above the ground" if self.mount_height else ""
+        height += f", looks {upward(self.pitch_offset)}" if self.pitch_offset else ""
+        height += f", stamps {lateness(self.delay)}" if self.delay else ""
         return {
             "range rate": ", ".join(filter(None, doppler))
             + (" (checked)" if self.doppler_checked else " (not checked)"),
@@ -76,10 +82,22 @@ def aside(yaw: float) -> str:
     return f"{abs(math.degrees(yaw)):.1f}° {'left' if yaw > 0 else 'right'}"
 
 
+def upward(pitch: float) -> str:
+    """A pitch in words."""
+    return f"{abs(math.degrees(pitch)):.1f}° {'up' if pitch > 0 else 'down'}"
+
+
+def lateness(delay: float) -> str:
+    """A delay in words."""
+    return f"{abs(delay):.2f} s {'late' if delay > 0 else 'early'}"
+
+
 def given(settings: Radar) -> dict[str, Any]:
     """The values that the user has set. With `calibrate` off, that is all of them."""
-    values = {name: getattr(settings, name) for name in PLAIN}
+    # A pitch or a delay is where learning starts, and does not end it.
+    values = {name: getattr(settings, name) for name in PLAIN.keys() - {"pitch_offset", "delay"}}
     chosen = {name: value for name, value in values.items() if value != getattr(Radar, name)}
     if chosen.pop("doppler_noise", -1) >= 0:
         chosen["doppler_noise"] = settings.least_doppler_noise
-    return chosen if settings.calibrate else {**PLAIN, **chosen}
+    start = {"pitch_offset": settings.pitch_offset, "delay": settings.delay}
+    return chosen if settings.calibrate else {**PLAIN, **start, **chosen}

@@ -1,4 +1,4 @@
-"""Which encoding the witnesses prove. Evidence is a log likelihood ratio, in nats."""
+"""The hypothesis test: which encoding the references prove. Evidence is a log likelihood ratio, in nats."""
 
 from __future__ import annotations
 
@@ -11,25 +11,20 @@ import numpy as np
 
 from gtphd_ros.arrays import Floats
 from gtphd_ros.radar.calibration.encoding import UNITS, Encoding
-from gtphd_ros.radar.calibration.witnesses import Witnesses
+from gtphd_ros.radar.calibration.references import SPEED_ERROR, References
 
 SCANS = 4  # that must speak against an encoding, since any one of them may be deceived
 _PER_SCAN = 5.0  # nats that one scan may add to a proof
 _PROOF = (SCANS - 0.5) * _PER_SCAN
-_INDEPENDENT = 8  # witnesses that a scan counts as, since they share their errors
-_FALSE = 0.25  # share of witnesses that were mistaken for another return
+_INDEPENDENT = 8  # references that a scan counts as, since they share their errors
+_FALSE = 0.25  # share of references that were mistaken for another return
 _FAULT = 6.0  # nats against each fault before any evidence
-_UNSEEN_LIMIT = 3.0  # nats more against a limit that the field has not been seen to reach
-_LEAD = 5.0  # nats by which the best must lead every other kind
-_CONVINCED = 0.65  # share of the witnesses against the old encoding that the new must satisfy
-_FOLDS = 4  # most periods by which a range rate is supposed to be off
-_ODD_SCALE = 3.0  # nats more against a scale that is no unit's, since any would have been tried
-_WHEELS = 0.12  # share by which a speed from wheels or from stamps may be off
+MOSTLY = 0.65  # share of references that a right encoding nearly always satisfies
 _NARROWEST, _WIDEST = 0.5, 30.0  # m/s of a limit that traffic can reach
 _NEAR_END = 0.85  # share of the peak from which a value is at an end of the field
 
 
-def judge(held: Encoding, scans: Sequence[Witnesses], peak: float) -> Encoding:
+def best_encoding(held: Encoding, scans: Sequence[References], peak: float) -> Encoding:
     """The encoding that is proved, or else the one `held`. Its scale may be that of no unit.
 
     `peak` is the largest magnitude that the field has had.
@@ -43,10 +38,10 @@ def judge(held: Encoding, scans: Sequence[Witnesses], peak: float) -> Encoding:
     best = rivals[totals.argmax()]
     others = [_rounded(rival).kind != _rounded(best).kind for rival in rivals]
     gains = np.clip(evidence[1 + totals.argmax()] - evidence[0], -_PER_SCAN, _PER_SCAN)
-    # Witnesses that are mere noise speak against any encoding but one so narrow that all fit it.
+    # References that are mere noise speak against any encoding but one so narrow that all fit it.
     merit = np.minimum(evidence[1 + totals.argmax()], _PER_SCAN)[evidence[0] < 0].sum()
     faults = best.over_ground + (best.scale < 0) + (abs(best.scale) != 1) + (best.limit > 0)
-    if gains.sum() < _PROOF or totals.max() - totals[others].max() < _LEAD:
+    if gains.sum() < _PROOF or totals.max() - totals[others].max() < _PER_SCAN:
         return held
     by_movers = (
         sum(gain > 1 for gain, scan in zip(gains, scans, strict=True) if scan.are_at_rest) < 2
@@ -59,10 +54,10 @@ def judge(held: Encoding, scans: Sequence[Witnesses], peak: float) -> Encoding:
     at_rest = [rows for rows, scan in zip(against, scans, strict=True) if scan.are_at_rest]
     if sum(rows.any() for rows in at_rest) >= SCANS:
         against = at_rest
-    if np.concatenate(against).sum() <= _CONVINCED * sum(map(len, against)):
+    if np.concatenate(against).sum() <= MOSTLY * sum(map(len, against)):
         return held
     if by_movers and best[:2] != held[:2]:
-        # Cars in a column pass for a wrap, until the rest is right and gives them their alibi.
+        # Cars in a column pass for a wrap, until the rest is right and explains them.
         best = best._replace(limit=0.0)
     if best.over_ground and not held.over_ground:
         # Scenery that has no Doppler shows no sign or unit, and movers must be followed anew.
@@ -70,27 +65,28 @@ def judge(held: Encoding, scans: Sequence[Witnesses], peak: float) -> Encoding:
     return refine(_rounded(best), scans, peak)
 
 
-def refine(held: Encoding, scans: Sequence[Witnesses], peak: float) -> Encoding:
+def refine(held: Encoding, scans: Sequence[References], peak: float) -> Encoding:
     """The same encoding, with its limit as well as it is known by now."""
     if not held.limit:
         return held
-    turns, offsets = [], []
+    weight = moment = 0.0
     for scan in scans:
         guess, agree = scan.agree(held)
-        offset = _offsets(held, scan, guess)[agree]
-        turns.append(np.rint(offset / (2 * held.limit)) / scan.sigma[agree])
-        offsets.append(offset / scan.sigma[agree])
-    k, offset = np.concatenate(turns), np.concatenate(offsets)
-    fitted = float(k @ offset / (k @ k) / 2) if k.any() else held.limit
+        offset, sigma = _offsets(held, scan, guess)[agree], scan.sigma[agree]
+        periods, rates = np.rint(offset / (2 * held.limit)) / sigma, scan.rates[guess, agree] / sigma
+        # Only the shape of the scenery's curve tells a period from an error in the radar's speed.
+        free = scan.are_at_rest * (periods @ rates) / (rates @ rates + SPEED_ERROR**-2)
+        weight += (periods - free * rates) @ periods
+        moment += (periods - free * rates) @ (offset / sigma)
     reached = _reached(held, scans, peak)
-    limits = {limit for limit in (held.limit, fitted, reached) if limit >= reached}
-    rivals = [held._replace(limit=limit) for limit in sorted(limits) if limit < 1.2 * held.limit]
-    if not rivals:
-        return held
-    return rivals[_totals(rivals, _evidence(rivals, scans, peak), scans, peak).argmax()]
+    if weight < 1:
+        return held._replace(limit=max(held.limit, reached))
+    # The field's own end is the better measure, once it has been reached.
+    fitted = moment / weight / 2
+    return held._replace(limit=float(fitted) if fitted - reached > weight**-0.5 else reached)
 
 
-def _odd_scales(scans: Sequence[Witnesses]) -> list[Encoding]:
+def _odd_scales(scans: Sequence[References]) -> list[Encoding]:
     """The field's usual ratio to the range rates. Without this rival, a wrap could pass for it."""
     ratios = []
     for scan in scans:
@@ -104,12 +100,12 @@ def _odd_scales(scans: Sequence[Witnesses]) -> list[Encoding]:
 def _rounded(encoding: Encoding) -> Encoding:
     """With the scale of a unit, if it is nearly that."""
     for size in UNITS.values():
-        if abs(abs(encoding.scale) / size - 1) < _WHEELS:
+        if abs(abs(encoding.scale) / size - 1) < SPEED_ERROR:
             return encoding._replace(scale=math.copysign(size, encoding.scale))
     return encoding
 
 
-def _reached(encoding: Encoding, scans: Sequence[Witnesses], peak: float) -> float:
+def _reached(encoding: Encoding, scans: Sequence[References], peak: float) -> float:
     """The m/s that the limit is at least."""
     reached = peak / abs(encoding.scale)
     if encoding.over_ground:  # own motion may have been removed after the wrap
@@ -119,13 +115,13 @@ def _reached(encoding: Encoding, scans: Sequence[Witnesses], peak: float) -> flo
     return max(reached, _NARROWEST)
 
 
-def _offsets(encoding: Encoding, scan: Witnesses, guess: int) -> Floats:
+def _offsets(encoding: Encoding, scan: References, guess: int) -> Floats:
     """(n,) m/s by which the field is off if it does not wrap: whole periods, if it does."""
     return encoding.decode(scan.field, scan.scenery[guess]) - scan.rates[guess]
 
 
-def _wraps(plain: Encoding, scans: Sequence[Witnesses], peak: float) -> Iterator[Encoding]:
-    """It may wrap where the field ends, or at a half of what witnesses are most often off by."""
+def _wraps(plain: Encoding, scans: Sequence[References], peak: float) -> Iterator[Encoding]:
+    """It may wrap where the field ends, or at a half of what references are most often off by."""
     reached = _reached(plain, scans, peak)
     yield plain._replace(limit=reached)
     offsets = abs(np.concatenate([_offsets(plain, scan, len(scan.rates) // 2) for scan in scans]))
@@ -133,11 +129,11 @@ def _wraps(plain: Encoding, scans: Sequence[Witnesses], peak: float) -> Iterator
     if len(offsets) >= SCANS:
         alike = offsets.searchsorted(1.1 * offsets) - np.arange(len(offsets))
         common = float(offsets[alike.argmax() + alike.max() // 2])
-        limits = (common / 2 / folds for folds in range(1, _FOLDS + 1))
+        limits = (common / 2 / periods for periods in range(1, 5))
         yield from (plain._replace(limit=limit) for limit in limits if limit > reached)
 
 
-def _evidence(encodings: Sequence[Encoding], scans: Sequence[Witnesses], peak: float) -> Floats:
+def _evidence(encodings: Sequence[Encoding], scans: Sequence[References], peak: float) -> Floats:
     """(encodings, scans) evidence for each against a field that is spread evenly up to its peak."""
     scale, over_ground, limit = np.array(encodings, np.float32).T[:, :, None, None]
     period = np.where(limit > 0, 2 * limit, np.float32(1e6))
@@ -155,7 +151,7 @@ def _evidence(encodings: Sequence[Encoding], scans: Sequence[Witnesses], peak: f
 
 
 def _totals(
-    encodings: Sequence[Encoding], evidence: Floats, scans: Sequence[Witnesses], peak: float
+    encodings: Sequence[Encoding], evidence: Floats, scans: Sequence[References], peak: float
 ) -> Floats:
     """(encodings,) log probabilities but for a constant, from the evidence and the prior."""
     scale, over_ground, limit = np.array(encodings, float).T
@@ -166,6 +162,7 @@ def _totals(
     reached = limit <= 1.001 * np.maximum(peak / abs(scale), _NARROWEST)
     unseen = (limit > 0) & ~(reached & (min(field.max(), -field.min()) > _NEAR_END * peak))
     weights = np.array([min(1, _INDEPENDENT / len(scan.field)) for scan in scans])
-    prior = -_FAULT * faults - _UNSEEN_LIMIT * unseen - _ODD_SCALE * odd
+    # A limit that was never reached, or a scale that is no unit's, was free to be chosen.
+    prior = -_FAULT * (faults + unseen / 2 + odd / 2)
     # Of limits that fit alike, the widest claims least.
     return evidence @ weights + prior + np.log(np.where(limit > 0, limit / _WIDEST, 1))
