@@ -84,15 +84,15 @@ cdef class Scenery:
                 count, at_rest = count + 1, at_rest + self.rests(i, &self.fit)
         return count, at_rest
 
-    def aliased(self, double limit):
-        """How many patches would be at rest if Doppler wrapped at ±`limit` m/s, and are not."""
-        cdef Index i, count = 0
+    def is_aliased(self, double limit):
+        """Whether most patches where scenery is faster than `limit` show it at the other end."""
+        cdef Index i, beyond = 0, count = 0
         cdef Fit wrapped = self.fit
         wrapped.period = 2 * limit
         for i in range(self.patches.size() if norm(wrapped.velocity) > limit else 0):
-            if fabs(dot(self.patches[i].ray, wrapped.velocity)) > limit:
-                count += self.rests(i, &wrapped) and not self.rests(i, &self.fit)
-        return count
+            if fabs(dot(self.patches[i].ray, wrapped.velocity)) > limit and not self.rests(i, &self.fit):
+                beyond, count = beyond + 1, count + self.rests(i, &wrapped)
+        return count > 1 and 2 * count > beyond
 
     def scatter(self):
         """m/s, 1 sigma, of the range rates about the fit, by the half of them that fit best."""

@@ -15,7 +15,7 @@ from gtphd_ros.radar.calibration.content import is_stacked
 from gtphd_ros.radar.calibration.encoding import Encoding, step_of
 from gtphd_ros.radar.calibration.hypotheses import MOSTLY, SCANS
 from gtphd_ros.radar.calibration.movers import Movers
-from gtphd_ros.radar.calibration.references import SPEED_ERROR, References, of_movers, of_scenery
+from gtphd_ros.radar.calibration.references import SPEED_ERROR, References, Source, of_movers, of_scenery
 from gtphd_ros.radar.calibration.registration import FEWEST, register, sampled
 from gtphd_ros.radar.raw_scan import CREEP, RawScan
 
@@ -88,7 +88,7 @@ class DopplerTest:
         followed = self._movers.follow(scan, own, held, self.noise)
         # A wrap puts a mover off by the field's whole width, and scenery at its other end.
         wraps = self._movers.worst > 2 * reached * (1 - SPEED_ERROR)
-        aliased = not held.limit and scenery.aliased(reached) > 1
+        aliased = not held.limit and scenery.is_wide and scenery.is_aliased(reached)
         suspect |= 0 < held.limit < reached * (1 - SPEED_ERROR / 4)
         suspect |= aliased or 0 < self.stacked < SCANS
         suspect |= not self.checked and (abs(own) > CREEP or self._calm < SCANS)
@@ -131,7 +131,7 @@ class DopplerTest:
             return
         if odometry and abs(abs(own / odometry) - 1) < SPEED_ERROR and (own / odometry).real > 0:
             # Doppler fits the odometry's speed, which is a position's word too.
-            sample = of_scenery(scan, sampled(scan), own, self.noise, error=0)
+            sample = of_scenery(scan, sampled(scan), own, self.noise, "Doppler")
             agree = sample.agree(self.encoding)[1]
             if aliased:
                 limit = max(self._peaks) / abs(self.encoding.scale)
@@ -152,15 +152,16 @@ class DopplerTest:
         self._budget = max(self._budget - 1, 0)
         expected = None if odometry is None else complex(*(scan.pose - earlier.pose)[:2, 3])
         motion = register(earlier, scan, expected)
-        if motion and odometry and expected and abs(motion.shift / expected - 1) < SPEED_ERROR / 2:
-            velocity, error = odometry, SPEED_ERROR / 2
+        if motion and odometry and expected and abs(motion.shift / expected - 1) < SPEED_ERROR:
+            velocity = odometry
+            source: Source = "odometry"
         elif motion and motion.clear:
             velocity = self.velocity = motion.velocity if motion.moved else 0j
-            self._aligned, error = scan.t if motion.moved else -math.inf, SPEED_ERROR
+            self._aligned, source = scan.t if motion.moved else -math.inf, "alignment"
         else:
             return
         if abs(velocity) > CREEP:
-            sample = of_scenery(scan, motion.rows, velocity, self.noise, error)
+            sample = of_scenery(scan, motion.rows, velocity, self.noise, source)
             if len(sample.field) >= FEWEST:
                 self._weigh(sample, bool(sample.agree(self.encoding)[1].mean() >= MOSTLY))
 

@@ -69,21 +69,25 @@ def refine(held: Encoding, scans: Sequence[References], peak: float) -> Encoding
     """The same encoding, with its limit as well as it is known by now."""
     if not held.limit:
         return held
-    weight = moment = 0.0
+    columns = []
     for scan in scans:
         guess, agree = scan.agree(held)
-        offset, sigma = _offsets(held, scan, guess)[agree], scan.sigma[agree]
-        periods, rates = np.rint(offset / (2 * held.limit)) / sigma, scan.rates[guess, agree] / sigma
-        # Only the shape of the scenery's curve tells a period from an error in the radar's speed.
-        free = scan.are_at_rest * (periods @ rates) / (rates @ rates + SPEED_ERROR**-2)
-        weight += (periods - free * rates) @ periods
-        moment += (periods - free * rates) @ (offset / sigma)
-    reached = _reached(held, scans, peak)
+        offset = _offsets(held, scan, guess)[agree]
+        pair = np.array([np.rint(offset / (2 * held.limit)), offset]) / scan.sigma[agree]
+        if scan.are_at_rest:
+            # Unless the radar's speed is known, only the curve's shape tells it from a period.
+            rates = scan.speed_error * scan.rates[guess, agree] / scan.sigma[agree]
+            share = 1 - (1 + rates @ rates) ** -0.5
+            pair -= np.outer(pair @ rates, rates) * share / (rates @ rates + 1e-9)
+        columns.append(pair)
+    periods, offsets = np.hstack(columns)
+    reached, weight = _reached(held, scans, peak), periods @ periods
     if weight < 1:
         return held._replace(limit=max(held.limit, reached))
+    period = periods @ offsets / weight
+    sigma = math.sqrt(np.mean((offsets - period * periods) ** 2) / weight)
     # The field's own end is the better measure, once it has been reached.
-    fitted = moment / weight / 2
-    return held._replace(limit=float(fitted) if fitted - reached > weight**-0.5 else reached)
+    return held._replace(limit=float(period / 2) if period / 2 - reached > sigma else reached)
 
 
 def _odd_scales(scans: Sequence[References]) -> list[Encoding]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,14 @@ SPEED_ERROR = 0.12  # share by which a speed from wheels, or from two scans' sta
 _MOST = 40  # returns of one scan's scenery are plenty to tell one curve from another
 _FIT = 2.5  # standard deviations within which a return bears an encoding out
 _BODY = 8.0  # m; returns this near each other may be a lorry that keeps pace, and get one vote
-_STEPS = np.linspace(-1, 1, 7)  # of those errors, at which a speed and a course are guessed
+
+Source = Literal["odometry", "alignment", "Doppler"]
+# What a velocity may have to be multiplied by to be true. A mount may be crooked.
+_STEPS = np.linspace(-SPEED_ERROR, SPEED_ERROR, 9)
+_GUESSES: dict[Source, Places] = {
+    "odometry": np.exp(1j * np.linspace(-SPEED_ERROR, SPEED_ERROR, 15)),
+    "alignment": np.exp(_STEPS + 1j * _STEPS[:, None]).ravel(),
+}
 
 
 class References(NamedTuple):
@@ -27,6 +34,7 @@ class References(NamedTuple):
     sigma: Floats  # (n,) m/s by which the right guess is still off
     velocities: Places  # (g,) of the radar, by each guess
     are_at_rest: bool
+    speed_error: float = 0.0  # share by which the radar's speed may be off in all of them
 
     @property
     def unlikeliness(self) -> Floats:
@@ -48,21 +56,22 @@ class References(NamedTuple):
 
 
 def of_scenery(
-    scan: RawScan, rows: Ints, velocity: complex, noise: float, error: float
+    scan: RawScan, rows: Ints, velocity: complex, noise: float, source: Source
 ) -> References:
-    """The returns `rows` as scenery, before a radar whose `velocity` may be off by that share."""
+    """The returns `rows` as scenery, before a radar with a `velocity` from that `source`."""
     assert scan.doppler is not None
     places, velocities = level_places(scan, rows), np.array([velocity], complex)
-    if error:
+    error = {"odometry": 0.0, "alignment": SPEED_ERROR, "Doppler": 1.0}[source]
+    if source != "Doppler":
         # What keeps pace with a slow radar is small.
         kept = thinned(patches(places, min(_BODY, abs(velocity)))[0], _MOST)
-        velocities = velocity * np.exp(error * _STEPS + 1j * SPEED_ERROR * _STEPS[:, None]).ravel()
+        velocities = velocity * _GUESSES[source]
     else:
         kept = thinned(np.arange(len(rows)), 3 * _MOST)
     rays = places[kept] / (np.linalg.norm(scan.points[rows[kept]], axis=1) + 1e-9)
     rates = (rays * -velocities.conj()[:, None]).real.copy()
-    sigma = np.full(len(kept), 2 * noise + SPEED_ERROR / len(_STEPS) * abs(velocity))
-    return References(scan.doppler[rows[kept]], rates, rates, sigma, velocities, True)
+    sigma = np.full(len(kept), 2 * noise + SPEED_ERROR / 8 * abs(velocity))
+    return References(scan.doppler[rows[kept]], rates, rates, sigma, velocities, True, error)
 
 
 def of_movers(followed: Floats, own: complex, is_independent: bool) -> References:
