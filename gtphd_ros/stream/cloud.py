@@ -82,7 +82,8 @@ def decode(message: Any, radar: Radar) -> Returns:
         rows.view(f"V{rows.itemsize}").tobytes(), polar, use_doppler
     )
     name = name if use_doppler else None
-    return Returns(points, doppler, rcs, name, fields, dropped, confidence, rows=kept, sent=len(rows))
+    sent = len(rows)
+    return Returns(points, doppler, rcs, name, fields, dropped, confidence, rows=kept, sent=sent)
 
 
 @np.errstate(all="ignore")
