@@ -27,6 +27,7 @@ cdef class PreparedScan(Scan):
     cdef public double least_clutter  # of a moving return, in the unit of its clutter density
     cdef public bint is_ideal  # of the paper's sensor
     cdef readonly Vec velocity  # of the radar
+    cdef double velocity_variance  # m²/s²
     cdef readonly Vec forward, leftward  # its x and y axes
 
 
