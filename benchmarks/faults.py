@@ -83,9 +83,15 @@ class Odometry:
         self.reads, self.rows = reads, []  # t, then place and heading: true, and as reported
 
     def report(self, header, position, q):
-        t, place, heading = stamp_of(header) / 1e9, position.x + 1j * position.y, 2 * math.atan2(q.z, q.w)
+        t, place, heading = (
+            stamp_of(header) / 1e9,
+            position.x + 1j * position.y,
+            2 * math.atan2(q.z, q.w),
+        )
         start, *_ = self.rows[0] if self.rows else (t,)
-        _, was, faced, said, said_heading = self.rows[-1] if self.rows else (t, *(place, heading) * 2)
+        _, was, faced, said, said_heading = (
+            self.rows[-1] if self.rows else (t, *(place, heading) * 2)
+        )
         distance, turn = self.reads(t - start)
         heading = faced + math.remainder(heading - faced, math.tau)
         said += distance * (place - was) * cmath.rect(1, said_heading - faced)
@@ -98,14 +104,18 @@ class Odometry:
         items = []
         for item in message.transforms:
             if item.header.frame_id == "odom":
-                place, rotation, *_ = self.report(item.header, item.transform.translation, item.transform.rotation)
+                place, rotation, *_ = self.report(
+                    item.header, item.transform.translation, item.transform.rotation
+                )
                 item = replace(item, transform=Message(translation=place, rotation=rotation))
             items.append(item)
         return Message(transforms=items)
 
     def message(self, message):
         pose, twist = message.pose.pose, message.twist.twist
-        place, rotation, distance, turn = self.report(message.header, pose.position, pose.orientation)
+        place, rotation, distance, turn = self.report(
+            message.header, pose.position, pose.orientation
+        )
         linear = Message(x=distance * twist.linear.x, y=distance * twist.linear.y, z=0.0)
         twist = Message(linear=linear, angular=Message(x=0.0, y=0.0, z=turn * twist.angular.z))
         pose = Message(position=place, orientation=rotation)
@@ -118,7 +128,12 @@ class Odometry:
         turn = np.exp(1j * (heading - said_heading))
         position = place + (rows["x"] + 1j * rows["y"] - said) * turn
         velocity = (rows["vx"] + 1j * rows["vy"]) * turn
-        rows["x"], rows["y"], rows["vx"], rows["vy"] = position.real, position.imag, velocity.real, velocity.imag
+        rows["x"], rows["y"], rows["vx"], rows["vy"] = (
+            position.real,
+            position.imag,
+            velocity.real,
+            velocity.imag,
+        )
         rows["yaw"] += np.angle(turn)
 
 
@@ -145,7 +160,9 @@ def with_fault(truth, fault):
 
     def faulty(*arguments):
         scan = raw_scan(*arguments)
-        return replace(scan, **fault.scan(scan)) if fault.scan and scan.doppler is not None else scan
+        return (
+            replace(scan, **fault.scan(scan)) if fault.scan and scan.doppler is not None else scan
+        )
 
     tracker, tf = pipeline.Pipeline(load_config()), Odometry(fault.odometry)
     with mock.patch.object(pipeline, "raw_scan", faulty):
@@ -168,7 +185,9 @@ def main():
         pairs = [(our_tracks(bag_of(truth), "default"), score.read(truth)) for truth in truths]
         print(f"{'astyx':40}MOTA {score.boxes(pairs)['mota']:.3f}")
     if (truths := sorted(folder.rglob("autoferry-*.truth.csv"))) and chosen("autoferry"):
-        pairs = [(our_tracks(bag_of(it).with_suffix(".csv"), "marine"), score.read(it)) for it in truths]
+        pairs = [
+            (our_tracks(bag_of(it).with_suffix(".csv"), "marine"), score.read(it)) for it in truths
+        ]
         print(f"{'autoferry':40}GOSPA {score.gospa(pairs, 20)['gospa']:.1f}")
     for kind, pattern in (("nuscenes", "boxes"), ("radarscenes", "points")):
         truths = sorted(folder.rglob(f"{kind}-*.{pattern}.csv"))
@@ -179,7 +198,9 @@ def main():
             if kind == "nuscenes":
                 result = f"MOTA {score.boxes(pairs)['mota']:.3f}"
             else:
-                result = "coverage {coverage:.3f}, ghosts {ghosts_per_frame:.2f}".format(**score.points(pairs))
+                result = "coverage {coverage:.3f}, ghosts {ghosts_per_frame:.2f}".format(
+                    **score.points(pairs)
+                )
             print(f"{row:40}{result}, warnings {[len(lines) for lines in warnings]}", flush=True)
 
 

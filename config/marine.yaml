@@ -10,12 +10,11 @@
       range_noise: 4.0  # the pulse, and where on a hull the echo arises
       azimuth_noise: 0.03  # about a third of a small antenna's beam
       point_detection: 0.9
-      moving_clutter: 3.0e-7  # ten false detections a turn in a km²
+      moving_clutter: 6.0e-7  # some twenty false detections a turn in a km², as near a shore
     filter:
       max_radius: 10.0
     target:
-      process_noise: 0.4  # a boat gains or loses a knot in a second or two
-      walking_noise: 0.4
+      process_noise: 0.25  # a boat under way gains or loses half a knot in a second
       survival: 0.995
       max_unseen: 15.0
       stay_point: 1.0

@@ -88,7 +88,9 @@ class Engine:
             self.pose, self.velocity = outward @ inward @ raw.pose, outward[:3, :3] @ velocity
         tracks = self._track(scan, velocity, corrected.informative)
         self._reporting = len(tracks) > 0
-        return self._frame.riding(tracks, scan.t, velocity) if rides else self._frame.grounded(tracks)
+        return (
+            self._frame.riding(tracks, scan.t, velocity) if rides else self._frame.grounded(tracks)
+        )
 
     def _track(self, raw: RawScan, velocity: Floats, informative: bool) -> Tracks:
         road, recursion = self.road, self.filter

@@ -11,7 +11,7 @@ from gtphd_ros.errors import ConfigError
 
 
 def test_the_named_configurations():
-    assert config_names() == ["default", "nuscenes", "paper", "people", "street"]
+    assert config_names() == ["default", "marine", "nuscenes", "paper", "people", "street"]
     default, paper = load_config().filter, load_config("paper").filter
     assert (default.partitions, default.continuity) == ("tree", True)
     assert (paper.partitions, paper.continuity) == ("dbscan", False)
@@ -97,5 +97,5 @@ def test_a_broken_file_is_named(text, message, tmp_path):
 
 
 def test_an_unknown_name_lists_the_known_ones():
-    with pytest.raises(ConfigError, match="default, nuscenes, paper"):
+    with pytest.raises(ConfigError, match="default, marine, nuscenes, paper"):
         load_config("stret")

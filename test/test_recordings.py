@@ -45,3 +45,11 @@ def test_radarscenes(shared, accuracy):
     assert result["coverage"] > 0.85
     assert result["ghosts_per_frame"] <= 0.6
     assert result["ids"] <= 170
+
+
+def test_boats_before_a_marine_radar(shared, accuracy):
+    truths = sorted((shared / "real").glob("autoferry-*.truth.csv"))
+    tables = [accuracy.bag_of(truth).with_suffix(".csv") for truth in truths]
+    tracks = [accuracy.our_tracks(table, "marine") for table in tables]
+    pairs = list(zip(tracks, map(accuracy.score.read, truths), strict=True))
+    assert accuracy.score.gospa(pairs, 20)["gospa"] < 14

@@ -17,6 +17,7 @@ Those marked *live* may change while the node runs. [Tuning](tuning.md) says whi
 |---|---|
 | `default` | An automotive radar on a road. These are the values below. |
 | `nuscenes` | The Continental ARS408 radars of the nuScenes data set |
+| `marine` | Boats before a slow, long-range radar with no Doppler |
 | `people` | People before a fixed imaging radar |
 | `street` | Simulated 10 Hz scans of `t,x,y` in even clutter |
 | `paper` | The filter as printed, with the parameters of the paper's Scenario I |

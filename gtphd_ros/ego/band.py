@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gtphd_ros.arrays import Floats
 from gtphd_ros.ego.ground import Ground
 from gtphd_ros.parameters import Radar
 from gtphd_ros.radar.raw_scan import RawScan
@@ -47,16 +48,24 @@ class HeightBand:
             up, base, sigma = scan.mount[2, :3], scan.mount[2, 3], _KNOWN
         elif settings.mount_height:
             up, base, sigma = scan.pose[2, :3], settings.mount_height, _KNOWN
+        elif (low, high) != (Radar.min_height, Radar.max_height):
+            # As released: with nothing to say where the ground is, a band is the radar's own.
+            return _weighed(scan, 1.0 * ((low <= points[:, 2]) & (points[:, 2] <= high)), dropped)
         elif self._ground or (speed > _ON_A_VEHICLE and settings.calibrate):
             up, base, sigma = scan.pose[2, :3], _USUAL_HEIGHT, _USUAL_HEIGHT
         else:
             return scan
         if self._ground is None or mounted != self._is_mounted:
             self._ground, self._is_mounted = Ground(sigma, settings.pitch_offset), mounted
-        weights = self._ground.update(scan.t, speed, points, up, base, low, high)
-        if weights.min() == 1:
-            return scan
-        scan = replace(scan, confidence=scan.confidence * weights)
-        if lost := len(weights) - int(np.count_nonzero(weights)):
-            dropped[OUTSIDE] = lost
-        return scan.take(weights > 0) if lost else scan
+        return _weighed(
+            scan, self._ground.update(scan.t, speed, points, up, base, low, high), dropped
+        )
+
+
+def _weighed(scan: RawScan, weights: Floats, dropped: dict[str, int]) -> RawScan:
+    if weights.min() == 1:
+        return scan
+    scan = replace(scan, confidence=scan.confidence * weights)
+    if lost := len(weights) - int(np.count_nonzero(weights)):
+        dropped[OUTSIDE] = lost
+    return scan.take(weights > 0) if lost else scan

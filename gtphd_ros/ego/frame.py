@@ -21,7 +21,9 @@ _LONGEST_TRAIL = 4096  # scans; older states are placed by the oldest that is ke
 def level_motion(angle: float, shift: complex) -> Floats:
     """(4, 4) of a turn about the vertical, and then a shift."""
     cos, sin = math.cos(angle), math.sin(angle)
-    return np.array([[cos, -sin, 0, shift.real], [sin, cos, 0, shift.imag], [0, 0, 1, 0], [0, 0, 0, 1]])
+    return np.array(
+        [[cos, -sin, 0, shift.real], [sin, cos, 0, shift.imag], [0, 0, 1, 0], [0, 0, 0, 1]]
+    )
 
 
 class GivenFrame:

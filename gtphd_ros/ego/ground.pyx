@@ -1,3 +1,4 @@
+# cython: auto_pickle=True
 """Where the ground is before one radar: a Kalman filter on the lower edge of its returns."""
 
 from libc.math cimport INFINITY, exp, fabs, sqrt

@@ -1,3 +1,4 @@
+# cython: auto_pickle=True
 """One Kalman filter of the vehicle's motion, the odometry's scale, and each radar's yaw and delay.
 
 The poses that scans come with are in the *given* frame. That is the ground only while the
@@ -78,7 +79,7 @@ cdef class Estimator:
         cdef Index i
         for i in range(<Index>SCALE):
             self.x[i] = 0
-            forget(self.x, self.P, i, 0)
+            forget(self.x, self.P, i, 1e4 if i == VX or i == VY else 0.0)  # any speed
         for i in range(self.radars.size()):
             self.radars[i].placed = False
         self.t = self.turn_at = self.disputed_at = -INFINITY
@@ -121,14 +122,13 @@ cdef class Estimator:
         self.contradicted &= has_odometry and t - self.disputed_at < DISPUTE
         self.disputed = self.doubtful = False
         fit = reported
+        sigma = SPEED_ERROR + norm(fit.velocity) / 100
         if self.contradicted or not has_odometry:
+            sigma += sqrt(min(self.P[VX * (self.x.size() + 1)], 1.0))
             fit.velocity = turned(turned(self.radar_velocity(), unturn), ahead)
             fit.climb = self.climb * exp(-dt / ACCELERATION_MEMORY)
             if rides and not (own.x or own.y):
                 fit = reported
-        sigma = SPEED_ERROR + norm(fit.velocity) / 100
-        if self.contradicted or not has_odometry:
-            sigma += sqrt(min(self.P[VX * (self.x.size() + 1)], 1.0))
         if measures:
             fit = self.choose(scenery, fit, sigma, reported, seed)
             if fit.conclusive and (fit.velocity.x or fit.velocity.y):
@@ -142,11 +142,13 @@ cdef class Estimator:
         if has_odometry and usable and fit.conclusive:
             self.compare(radar, fit.velocity, odometry, raw.pose, checked)
         self.reckons = self.contradicted or not has_odometry
-        if not self.reckons:
+        if raw.jumped:
+            self.turn_at, self.turn_from = t, self.heading
+        elif not self.reckons:
             self.take_odometry(local(odometry, ahead))
             if usable and checked and fit.conclusive and not self.disputed and radar.mirrored <= 0:
                 self.take_scenery(number, scenery, True)
-        elif usable and (fit.conclusive or 2 * RUN * fit.support > scenery.patches.size() + RUN):
+        elif usable and fit.support >= max(RUN, scenery.patches.size() // (2 * RUN)):
             self.take_scenery(number, scenery, False)
         if self.reckons and not rides and raw.mount is not None:  # wheels hardly slide
             self.measure(VY, 0, squared(SPEED_ERROR))
@@ -192,16 +194,14 @@ cdef class Estimator:
         for i in range(2):
             x[0][VX + i] += faster.y if i else faster.x
             shear(self.x, self.P, VX + i, AX + i, gain)
-            fade(self.x, self.P, VX + i, 1, squared(SPEED_NOISE) * dt if self.t_known(dt) else 1e4)
+            fade(self.x, self.P, VX + i, 1, squared(SPEED_NOISE) * dt)
             noise = squared(ACCELERATION_NOISE) * gain
             fade(self.x, self.P, AX + i, exp(-dt / ACCELERATION_MEMORY), noise)
         fade(self.x, self.P, TURN, exp(-dt / TURN_MEMORY), squared(TURN_NOISE) * min(dt, 1.0))
         if not self.reckons:
+            driven = norm(velocity) * dt
             for i in range(SCALE, self.x.size()):
-                fade(self.x, self.P, i, 1, squared(prior(i)) * min(norm(velocity) * dt / LASTING, 1))
-
-    cdef bint t_known(self, double dt):
-        return self.P[VX * (self.x.size() + 1)] > 0 and self.P[VY * (self.x.size() + 1)] > 0
+                fade(self.x, self.P, i, 1, squared(prior(i)) * min(driven / LASTING, 1.0))
 
     cdef locate(self, raw, Radar* radar, bint rides, bint first):
         """Find the vehicle in the given frame, and the radar on the vehicle."""

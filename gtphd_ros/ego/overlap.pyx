@@ -1,3 +1,4 @@
+# cython: auto_pickle=True
 """How much later one radar stamps than another, from the scenery that both see.
 
 A scan that is stamped late is placed too far along the road, by the speed times the delay.

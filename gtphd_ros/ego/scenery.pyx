@@ -14,7 +14,7 @@ cdef enum:
     TRIALS = 48  # velocities that a search tries
 
 cdef double PATCH = 2  # m; returns this near each other may be one object, and get one vote
-cdef double LORRY = 20  # m, of the longest thing that moves as one
+cdef double LORRY = 20, PASSING = 4  # m of the longest thing that moves as one, and s that it takes
 cdef double WIDE = 0.1  # rad of spread in bearing, under which traffic can pass for scenery
 cdef double BEARING_ERROR = 0.015  # rad; it leaks the radar's speed into a static range rate
 cdef double FIT = 2.5  # standard deviations of Doppler within which a patch is at rest
@@ -51,8 +51,7 @@ cdef class Scenery:
                 self.patches.push_back(it)
             self.reach, self.peak = max(self.reach, slant), max(self.peak, fabs(it.doppler))
             i += n // SAMPLE + 1
-        # A room holds no lorry, and what keeps pace with a slow radar is small.
-        self.body, n = min(LORRY, max(self.reach / 3, 2 * speed)), self.patches.size()
+        self.body, n = max(self.reach / 3, PASSING * speed), self.patches.size()
         if n > SAMPLE // 4:
             for i in range(SAMPLE // 4):
                 self.patches[i] = self.patches[i * n // (SAMPLE // 4)]
@@ -90,7 +89,8 @@ cdef class Scenery:
         cdef Fit wrapped = self.fit
         wrapped.period = 2 * limit
         for i in range(self.patches.size() if norm(wrapped.velocity) > limit else 0):
-            if fabs(dot(self.patches[i].ray, wrapped.velocity)) > limit and not self.rests(i, &self.fit):
+            rate = dot(self.patches[i].ray, wrapped.velocity)
+            if fabs(rate) > limit and not self.rests(i, &self.fit):
                 beyond, count = beyond + 1, count + self.rests(i, &wrapped)
         return count > 1 and 2 * count > beyond
 
@@ -126,10 +126,12 @@ cdef class Scenery:
         fit.support, fit.conclusive = xs.size(), False
         if not is_wide(&fit):
             return fit
+        # A room holds no lorry, and what moves at a walk is small.
+        body = min(LORRY, max(self.body, PASSING * norm(fit.velocity)))
         middle = Vec(median(xs), median(ys))
         for i in range(n):
             place = minus(self.patches[i].offset, middle)
-            if dot(place, place) > squared(self.body / 2):
+            if dot(place, place) > squared(body / 2):
                 apart += fabs(residual(&self.patches[i], &fit)) < tolerance
         chance = min(2 * tolerance / fit.period, 1.0) if fit.period else 0.0
         fit.conclusive = 2 * apart >= FEWEST and (rival or 2 * fit.support > n * (1 + chance))

@@ -16,7 +16,7 @@ _WIDTH = 100  # columns
 
 
 def calibration_yaml(config: Config, radars: Radars, source: str) -> str:
-    """All in which `config` differs from the default, and the settings that pin what was learnt."""
+    """All in which `config` differs from the default, and the settings that keep what was learnt."""
     defaults = flatten(Config())
     values = {name: value for name, value in flatten(config).items() if value != defaults.get(name)}
     notes: dict[str, str] = {}
@@ -26,7 +26,7 @@ def calibration_yaml(config: Config, radars: Radars, source: str) -> str:
         for frame, state in states.items():
             head += ["", f"{topic} in frame {frame}" if len(states) > 1 else topic]
             head += [f"  {what}: {text}" for what, text in state.summary().items()]
-            head += [f"  not mended: {problem}" for problem in state.problems]
+            head += [f"  not corrected: {problem}" for problem in state.problems]
         section = section_of(config, topic, taken={name.rpartition(".")[0] for name in values})
         if len(topics) == 1 and f"{section}.topic" not in values:
             section = "radar"
@@ -37,6 +37,11 @@ def calibration_yaml(config: Config, radars: Radars, source: str) -> str:
                     values.setdefault(f"{section}.topic", topic)
                 values[f"{section}.{name}"] = value
                 notes[f"{section}.{name}"] = wording.fact(name, value)
+    if (scale := round(radars.estimator.scale, 3)) != config.input.odom_scale:
+        values["input.odom_scale"] = scale
+        notes["input.odom_scale"] = wording.fact("odom_scale", scale)
+    if problems := radars.findings.problems():
+        head += ["", *(f"not corrected: {problem}" for problem in problems)]
     # ROS refuses a file with no parameter.
     values = values or {"radar.calibrate": True}
     lines = [line for text in head for line in _comment(text, "")]

@@ -19,6 +19,7 @@ from gtphd_ros.stream.cloud import decode
 from gtphd_ros.stream.step import SECOND
 from gtphd_ros.stream.transforms import frame_name, stamp_of
 
+_OPENING = 16  # characters by which a fault is known, before its figures, which change
 _MOST_FRAMES = 100  # that are listed for a topic
 # What is tracked to learn the radars, which takes a few seconds at most.
 _MOST_SCANS, _MOST_RETURNS = 3000, 1_000_000
@@ -89,7 +90,7 @@ def survey_table(source: TableSource, path: Path) -> dict[str, Any]:
 def add_calibration(
     survey: dict[str, Any], source: BagSource | TableSource, config: Config
 ) -> None:
-    """Add to each radar's topic what the start of the recording shows of it."""
+    """Add to each radar's topic what the start of the recording shows of it, and warnings."""
     from gtphd_ros.stream.pipeline import Pipeline  # slow, and not needed if there is no radar
 
     pipeline, scans, returns = Pipeline(config), Counter[str](), 0
@@ -99,11 +100,21 @@ def add_calibration(
             returns += len(step.returns)
             if scans.total() >= _MOST_SCANS or returns >= _MOST_RETURNS:
                 break
+    # The survey has its own words for faulty stamps, and the log's for all else.
+    said = [
+        line
+        for line in pipeline.health.warnings
+        if "stamps are" not in line or "other radars" in line
+    ]
     for topic in survey["topics"]:
-        state, problems = pipeline.radars.describe(topic["name"])
+        state, findings = pipeline.radars.describe(topic["name"])
+        problems = [finding.message for finding in findings]
         if state:
             learnt = {"scans": scans[topic["name"]], "state": state, "problems": problems}
             topic["calibration"] = learnt
+        listed = tuple(f"{topic['name']}: {problem[:_OPENING]}" for problem in problems)
+        said = [line for line in said if not line.startswith(listed)]
+    survey["warnings"] = list(dict.fromkeys([*survey["warnings"], *said]))
 
 
 def _names(columns: Columns) -> dict[str, str]:

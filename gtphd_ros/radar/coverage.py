@@ -45,7 +45,9 @@ class Coverage:
         if not self._dark:
             self._driving = abs(velocity) > CREEP
         # Along the road there is always something. Beside it, scenery is soon past.
-        along = ((velocity * axis.conjugate()).real / abs(velocity or 1)) ** 2 if self._driving else 1
+        along = (
+            ((velocity * axis.conjugate()).real / abs(velocity or 1)) ** 2 if self._driving else 1
+        )
         usual = self._usual.get(self._driving, _PLENTY * (self._driving and along > 0.5))
         patches, at_rest = scenery.beyond(max(_REMNANT * self._reach, 1.0))
         dark = frozen or (usual >= _PLENTY and patches < _REMNANT * usual)

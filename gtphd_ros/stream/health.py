@@ -254,13 +254,17 @@ class Health:
         if drought := self._drought(source, now):
             return Status(topic, ERROR, drought, values)
         level, faults = _with(*self._recent_faults(topic, now), findings)
-        if self.radars.is_blind(topic) and all(self._has_failed(other, now) for other in self._wanted()):
+        if self.radars.is_blind(topic) and all(
+            self._has_failed(other, now) for other in self._wanted()
+        ):
             level = ERROR
         return Status(topic, level, faults or "receiving", values)
 
     def _has_failed(self, topic: str, now: int) -> bool:
         source = self._inputs[topic]
-        return bool(self.radars.is_blind(topic) or self._silence(source, now) or self._drought(source, now))
+        return bool(
+            self.radars.is_blind(topic) or self._silence(source, now) or self._drought(source, now)
+        )
 
     def _counts(self, source: _Input, now: int) -> dict[str, str]:
         span = (source.arrivals[-1] - source.arrivals[0]) / SECOND

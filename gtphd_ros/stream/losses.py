@@ -49,7 +49,9 @@ class Losses:
         elif kept and dropped and total - self._kept > _SURE * math.sqrt(total + self._kept):
             self._warn(f"{total / (total + self._kept):.0%} of the returns are", lost, WARN)
         elif total < self._kept and lost:
-            self._health.resolve(self._topic, "losses", f"{self._topic}: most returns are kept again")
+            self._health.resolve(
+                self._topic, "losses", f"{self._topic}: most returns are kept again"
+            )
 
     def _warn(self, share: str, lost: Mapping[str, float], level: int) -> None:
         most = max(lost.values())

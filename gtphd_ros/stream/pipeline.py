@@ -23,7 +23,7 @@ from gtphd_ros.stream.backlog import Backlog
 from gtphd_ros.stream.cloud import RowScan, decode
 from gtphd_ros.stream.health import Health
 from gtphd_ros.stream.intake import Intake, raw_scan
-from gtphd_ros.stream.step import SECOND, RadarId, Arrival, Step
+from gtphd_ros.stream.step import SECOND, Arrival, RadarId, Step
 from gtphd_ros.stream.timeline import Timeline
 from gtphd_ros.stream.transforms import frame_name, stamp_of
 from gtphd_ros.stream.vehicle import Placement, Vehicle

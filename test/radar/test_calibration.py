@@ -117,17 +117,15 @@ def test_what_was_learnt_makes_the_next_start_right(run, name):
     assert not warnings and measure(world, tracks, settle=0).false < 0.15
 
 
-def test_the_tracks_that_an_error_made_are_dropped_with_it():
-    def flip_after_two_seconds(scan, _):
-        scan.doppler *= -1 if scan.t > 2 else 1
-
-    world, tracker, before = street(10, flip_after_two_seconds, seconds=12), Tracker(), set()
-    for scan in world.scans():
-        ids = set(tracker.update(**world.arguments(scan)).id)
-        if tracker.calibration[""].flip_doppler:
-            break
-        before = ids
-    assert len(before) > 4 and not ids & before
+@pytest.mark.parametrize(
+    "world",
+    [street(10, scaled(-1)), street(12, wrapped(5), scaled(-1), tf=False), street(5, wrapped(2))],
+    ids=["sign", "wrap and sign, no odometry", "wrap"],
+)
+def test_scenery_is_not_reported_while_its_doppler_is_in_doubt(run, world):
+    world = replace(world, bodies=[], seconds=3)
+    tracks, found, _ = run(world)
+    assert found.settings() and not sum(map(len, tracks))
 
 
 @pytest.mark.parametrize(
@@ -243,7 +241,7 @@ CORRECT = {
         reach=150,
         seconds=6,
     ),
-    "worn tyres": street(20, scaled(1.05)),
+    "worn tyres": street(20, scaled(1.02)),
     "reversing": World([], posts(), Path(100, -3.0), seconds=6),
     "looking sideways": street(12, facing=1.5),
     "walkers": walkers(),

@@ -123,6 +123,28 @@ def test_each_way_of_losing_a_radars_input_is_an_error_that_names_it():
         assert cause in statuses[topic].message and cause in statuses["tracker"].message
 
 
+def test_a_blind_radar_is_an_error_until_it_sees_again():
+    items = messages(vehicle=Route(speed=3), duration=5, guardrails=RAILS)
+    for topic, message in between(items, 1.5, 3.5):
+        if topic == RADAR:
+            message.width, message.row_step, message.data = 0, 0, b""
+    with running(PARAMETERS) as live:
+        live.send(clocked(between(items, 0, 3.5)))
+        assert live.wait_until_said("blind").level == DiagnosticStatus.ERROR
+        live.send([*clocked(between(items, 3.5, 5)), tick(6)])
+        assert live.wait_until_said("tracking").level == DiagnosticStatus.OK
+
+
+def test_odometry_that_freezes_is_an_error():
+    items = messages(vehicle=Route(speed=5), duration=4, guardrails=RAILS)
+    standing = messages(vehicle=Route(10), duration=4)
+    frozen = [item for item in between(standing, 2, 4) if item[0] in ("/tf", "/odom")]
+    frozen += [item for item in between(items, 2, 4) if item[0] == RADAR]
+    with running(PARAMETERS) as live:
+        live.send(clocked(between(items, 0, 2) + sorted(frozen, key=lambda it: seconds(it[1]))))
+        assert live.wait_until_said("contradicts the odometry").level == DiagnosticStatus.ERROR
+
+
 @pytest.mark.skipif(os.environ.get("ROS_DISTRO") == "humble", reason="rclpy gives no numbers")
 def test_scans_that_the_middleware_loses_are_a_warning():
     scans = clouds()

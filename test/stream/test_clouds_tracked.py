@@ -117,7 +117,7 @@ def test_the_wrong_doppler_sign_is_found(drive):
     assert not Run(drive.clouds()).warned("flip")
 
 
-def test_diagnostics_warn_only_of_a_fault_that_is_not_mended():
+def test_diagnostics_warn_only_of_a_fault_that_is_not_corrected():
     events = Drive().clouds(scaled(-1))
     runs = Run(events), Run(events, {"radar.calibrate": False})
     mended, kept = (run.health.status(run.now)[1] for run in runs)
@@ -141,13 +141,19 @@ def test_a_scan_past_the_limit_is_thinned_evenly():
 
 
 def kept_heights(mount, overrides=None, linked=True):
-    """Which of some heights above the ground are tracked."""
-    ground = np.array([[20, 0, z, 1] for z in (-1.0, 0.2, 3.5, 5.0)])
-    local = (ground @ np.linalg.inv(mount).T)[:, :3]
-    drive = Drive(mount=mount, duration=0.3)
-    events = drive.clouds(lambda *_, **options: plain_cloud(local, np.ones(4), **options))
-    step = Run(events + drive.static() * linked, overrides).steps[0]
-    return (step.returns.points @ mount[2, :3] + mount[2, 3]).round(3).tolist()
+    """Which of some heights above the ground are tracked, beside low scenery."""
+    probes = [[20, 0, z, 1] for z in (-2.0, 0.2, 3.5, 5.5)]
+    kerb, random = [[x, 6, 0.4, 1] for x in range(5, 45)], np.random.default_rng(0)
+    local = (np.array(probes + kerb) @ np.linalg.inv(mount).T)[:, :3]
+
+    def heights(*_, **options):
+        return plain_cloud(local, random.normal(0, 0.03, len(local)), **options)
+
+    drive = Drive(mount=mount, duration=1)
+    returns = Run(drive.clouds(heights) + drive.static() * linked, overrides).steps[-1].returns
+    rows = np.arange(len(local)) if returns.rows is None else returns.rows
+    np.testing.assert_allclose(returns.points, local[rows], atol=1e-5)
+    return [probes[row][2] for row in rows if row < len(probes)]
 
 
 def test_the_height_band_is_measured_from_the_base():
@@ -155,8 +161,8 @@ def test_the_height_band_is_measured_from_the_base():
 
 
 def test_at_an_unknown_height_only_the_users_own_band_applies():
-    assert kept_heights(pose(z=2), linked=False) == [-1, 0.2, 3.5, 5]
-    assert kept_heights(pose(z=2), {"radar.min_height": -2}, linked=False) == [0.2, 3.5, 5]
+    assert kept_heights(pose(z=2), linked=False) == [-2, 0.2, 3.5, 5.5]
+    assert kept_heights(pose(z=2), {"radar.min_height": -2}, linked=False) == [0.2, 3.5, 5.5]
 
 
 def test_a_tilted_radar_without_elevation_keeps_its_returns():
@@ -166,5 +172,5 @@ def test_a_tilted_radar_without_elevation_keeps_its_returns():
 
 
 def test_losing_every_return_is_said():
-    drive = Drive(mount=pose(z=9, pitch=0.1))
+    drive = Drive(mount=pose(z=30, pitch=0.1))
     assert Run(drive.clouds() + drive.static()).warned("every return", "height band")

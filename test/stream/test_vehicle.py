@@ -251,9 +251,9 @@ def test_radars_related_only_to_each_other_share_a_frame():
 
 @pytest.mark.parametrize("jump", [pose(5), pose(0, -2), pose(yaw=0.4), pose(4e5, 5e6)])
 @pytest.mark.parametrize("source", [Drive.tf, Drive.odom])
-def test_a_jump_in_odometry_leaves_no_false_tracks(jump, source):
+def test_a_jump_in_odometry_takes_the_tracks_along(jump, source):
     run = Run(CLOUDS + STATIC + source(DRIVE, shift=lambda t: jump if t > 2 else pose()))
-    assert len(run.warned("jumped")) == 1 and len(run.ids) == 4
+    assert len(run.warned("jumped")) == 1 and len(run.ids) == 2
     for step in run.steps[20:]:
         t = (step.stamp - START) / SECOND
         cars = (DRIVE.cars[:, :2] + t * DRIVE.cars[:, 2:]) @ jump[:2, :2].T + jump[:2, 3]

@@ -61,11 +61,17 @@ class Calibrator:
         changes: dict[str, Any] = {}
         if not self._strength.settled:
             self._strength.add(raw.rcs)
-            if self._strength.settled or self._strength.is_dbsm is False or self._rcs_unit != "dBsm":
+            if (
+                self._strength.settled
+                or self._strength.is_dbsm is False
+                or self._rcs_unit != "dBsm"
+            ):
                 self._conclude()
         if self._rcs_unit != "dBsm":
             changes["rcs"] = np.zeros(len(raw.rcs))
-        if raw.doppler is not None and (self.encoding != _AS_SENT or self.noise != self.settings.least_doppler_noise):
+        if raw.doppler is not None and (
+            self.encoding != _AS_SENT or self.noise != self.settings.least_doppler_noise
+        ):
             scenery = raw.doppler
             if self.encoding.over_ground:
                 if raw.velocity is None and (found := self.doppler.velocity) is not None:
@@ -73,7 +79,10 @@ class Calibrator:
                 own = own if raw.velocity is None else raw.velocity
                 scenery = -(raw.rays() @ own)
             changes["doppler"] = self.encoding.decode(raw.doppler, scenery)
-            changes["doppler_period"], changes["doppler_noise"] = 2 * self.encoding.limit, self.noise
+            changes["doppler_period"], changes["doppler_noise"] = (
+                2 * self.encoding.limit,
+                self.noise,
+            )
         return replace(raw, **changes) if changes else raw
 
     def learn(self, raw: RawScan, scenery: Scenery, suspect: bool) -> bool:
@@ -143,10 +152,13 @@ class Calibrator:
     def _conclude(self) -> None:
         """Use and say what the test of Doppler has found."""
         test, found = self.doppler, self._found()
-        self.findings.report("its unit", wording.odd_scale(test.odd_scale) if test.odd_scale else "")
+        self.findings.report(
+            "its unit", wording.odd_scale(test.odd_scale) if test.odd_scale else ""
+        )
         if test.stacked in (0, SCANS):
             self.findings.report("its driver", wording.STACKED * bool(test.stacked))
         self._use({**found, **self._given})
+        test.is_used = test.encoding == self.encoding
         for name, value in found.items():
             if value != self._reported[name] and wording.differs(name, value, self._reported[name]):
                 self._report(name, value)

@@ -15,7 +15,13 @@ from gtphd_ros.radar.calibration.content import is_stacked
 from gtphd_ros.radar.calibration.encoding import Encoding, step_of
 from gtphd_ros.radar.calibration.hypotheses import MOSTLY, SCANS
 from gtphd_ros.radar.calibration.movers import Movers
-from gtphd_ros.radar.calibration.references import SPEED_ERROR, References, Source, of_movers, of_scenery
+from gtphd_ros.radar.calibration.references import (
+    SPEED_ERROR,
+    References,
+    Source,
+    of_movers,
+    of_scenery,
+)
 from gtphd_ros.radar.calibration.registration import FEWEST, register, sampled
 from gtphd_ros.radar.raw_scan import CREEP, RawScan
 
@@ -40,6 +46,7 @@ class DopplerTest:
         self.stacked = 0  # scans that held earlier ones, less those that did not
         self.velocity: complex | None = None  # of the radar, when positions last gave it
         self._aligned = -math.inf  # and when that was
+        self.is_used = True  # the scenery that it is given was decoded by this encoding
         self._step, self._calm, self._budget = 0.0, 0, float(_BURST)
         self._scatters: deque[float] = deque(maxlen=_KEPT)  # m/s
         self._peaks: deque[float] = deque(maxlen=_KEPT**2)  # the field's largest magnitudes
@@ -110,14 +117,17 @@ class DopplerTest:
                     return True
         return examined
 
-    def _examine(self, scan: RawScan, before: Floats | None, scenery: Scenery, aliased: bool) -> None:
+    def _examine(
+        self, scan: RawScan, before: Floats | None, scenery: Scenery, aliased: bool
+    ) -> None:
         assert scan.doppler is not None
         if before is not None:
             change = 1 if is_stacked(before, scan.doppler) else -1
             self.stacked = min(max(self.stacked + change, 0), SCANS)
         if not self._step and len(self._peaks) < self._peaks.maxlen:  # type: ignore[operator]
             self._step = step_of(scan.doppler)
-        if self.agreed > 0 and scenery.is_wide and abs(scenery.velocity) > CREEP and not self.encoding.over_ground:
+        shows_noise = self.is_used and self.agreed > 0 and not self.encoding.over_ground
+        if shows_noise and scenery.is_wide and abs(scenery.velocity) > CREEP:
             self._scatters.append(scenery.scatter())
         scatter = median(self._scatters) if len(self._scatters) >= SCANS else 0.0
         rounding = self.step / math.sqrt(12)
@@ -125,10 +135,13 @@ class DopplerTest:
         self.noise = noise if noise > 2 * self._least_noise else self._least_noise
         self._calm = min(self._calm + 1, SCANS)
         if self.stacked or len(scenery) < FEWEST:  # stacked returns are also where they were
-            return
-        odometry, own = None if scan.velocity is None else complex(*scan.velocity[:2]), scenery.velocity
+            return None
+        odometry, own = (
+            None if scan.velocity is None else complex(*scan.velocity[:2]),
+            scenery.velocity,
+        )
         if odometry is not None and max(abs(odometry), abs(own)) < CREEP:
-            return
+            return None
         if odometry and abs(abs(own / odometry) - 1) < SPEED_ERROR and (own / odometry).real > 0:
             # Doppler fits the odometry's speed, which is a position's word too.
             sample = of_scenery(scan, sampled(scan), own, self.noise, "Doppler")
@@ -146,8 +159,14 @@ class DopplerTest:
         """Find the scenery by positions alone."""
         speed = max(abs(odometry or own), abs(self.velocity or 0))
         seconds = _BASELINE / speed if speed > CREEP else _SPACING * self._calm
-        earlier = next((old for old in reversed(self._past) if scan.t - old.t >= seconds), self._past[0])
-        if scan.t - earlier.t < seconds / 2 or earlier is scan or (speed < CREEP and self._calm % 2):
+        earlier = next(
+            (old for old in reversed(self._past) if scan.t - old.t >= seconds), self._past[0]
+        )
+        if (
+            scan.t - earlier.t < seconds / 2
+            or earlier is scan
+            or (speed < CREEP and self._calm % 2)
+        ):
             return
         self._budget = max(self._budget - 1, 0)
         expected = None if odometry is None else complex(*(scan.pose - earlier.pose)[:2, 3])

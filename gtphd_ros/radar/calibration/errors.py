@@ -18,7 +18,9 @@ _SURE = 3.0  # standard deviations by which an error must exceed half its tolera
 def matters(name: str, error: float, sigma: float, mattered: bool) -> bool:
     """Whether an error is beyond the tolerance. One that has `mattered` does until it is small."""
     tolerance = wording.TOLERANCES[name]
-    return abs(error) > (tolerance / 2 if mattered else max(tolerance, tolerance / 2 + _SURE * sigma))
+    return abs(error) > (
+        tolerance / 2 if mattered else max(tolerance, tolerance / 2 + _SURE * sigma)
+    )
 
 
 def review(
@@ -40,7 +42,12 @@ def review(
         _review_delay(t, estimator, radar, radars)
         if pitch := radar.band.pitch:
             error = pitch[0] - radar.settings.pitch_offset
-            radar.correct(t, "pitch_offset", pitch[0], matters("pitch_offset", error, pitch[1], "pitch_offset" in radar.off))
+            radar.correct(
+                t,
+                "pitch_offset",
+                pitch[0],
+                matters("pitch_offset", error, pitch[1], "pitch_offset" in radar.off),
+            )
 
 
 def _review_yaws(
@@ -74,7 +81,9 @@ def _review_yaws(
     vehicle.report("the odometry's heading", line, "not corrected" not in line)
 
 
-def _review_delay(t: float, estimator: Estimator, radar: Calibrator, radars: Sequence[Calibrator]) -> None:
+def _review_delay(
+    t: float, estimator: Estimator, radar: Calibrator, radars: Sequence[Calibrator]
+) -> None:
     """Only differences can be corrected. Most radars are on time, and of two the earlier is."""
     mattered, lags = "delay" in radar.off, []
     for other in radars:

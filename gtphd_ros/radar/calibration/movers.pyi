@@ -6,4 +6,6 @@ class Movers:
     worst: float
     agreeing: int
     opposed: int
-    def follow(self, scan: RawScan, own: complex, held: Encoding, noise: float) -> Floats | None: ...
+    def follow(
+        self, scan: RawScan, own: complex, held: Encoding, noise: float
+    ) -> Floats | None: ...

@@ -1,3 +1,4 @@
+# cython: auto_pickle=True
 """The range rates of moving things, from how their ranges change through four scans.
 
 A tracker that is fed the wrong Doppler holds no track for long, so it cannot do this.

@@ -6,6 +6,7 @@ import logging
 import math
 import re
 from collections.abc import Container
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +46,7 @@ class Radars:
         self.say: Say = _log
         self.by_name: dict[str, Calibrator] = {}  # the real ones
         self.estimator = Estimator(config.input.odom_scale)
-        self.findings = Findings(lambda line, level: self.say(line, level))  # of the odometry
+        self.findings = Findings(partial(self._say, ""))  # of the odometry
         self._config, self._from_driver = config, from_driver
         self._by_source: dict[tuple[str, str], Calibrator] = {}
         self.start_over()
@@ -71,7 +72,7 @@ class Radars:
         measures = scan.doppler is not None and not (frozen or settings.fixed)
         measures &= not over_ground or scan.velocity is None
         test = radar.doppler
-        checked = test.checked and test.encoding == radar.encoding
+        checked = test.checked and test.is_used
         estimator.update(scan, radar.number, scenery, measures, checked, test.seed(scan.t))
         informative, revised = True, False
         if is_real:
@@ -128,6 +129,9 @@ class Radars:
         radar = self._by_source.get((topic, frame))
         return radar.encoding if radar else Encoding()
 
+    def _say(self, prefix: str, line: str, level: int) -> None:
+        self.say(prefix + line, level)
+
     def _real(self) -> dict[tuple[str, str], Calibrator]:
         return {key: it for key, it in self._by_source.items() if it.settings.model == "real"}
 
@@ -145,7 +149,7 @@ class Radars:
         prefix = f"{name}: " if name else ""
         number = self.estimator.add_radar(settings.yaw_offset, settings.delay)
         radar = self._by_source[topic, frame] = Calibrator(
-            settings, number, lambda line, level: self.say(prefix + line, level), self._from_driver
+            settings, number, partial(self._say, prefix), self._from_driver
         )
         if settings.model == "real":
             self.by_name[name] = radar

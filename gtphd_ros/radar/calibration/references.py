@@ -40,7 +40,9 @@ class References(NamedTuple):
     def unlikeliness(self) -> Floats:
         """(g,) nats against each guess before any Doppler."""
         likeliest = self.velocities[len(self.velocities) // 2]
-        return (_FIT * abs(self.velocities - likeliest) / (SPEED_ERROR * abs(likeliest) + 1e-9)) ** 2 / 2
+        return (
+            _FIT * abs(self.velocities - likeliest) / (SPEED_ERROR * abs(likeliest) + 1e-9)
+        ) ** 2 / 2
 
     def agree(self, encoding: Encoding) -> tuple[int, Bools]:
         """The guess that suits an encoding best, and (n,) which returns then bear it out."""

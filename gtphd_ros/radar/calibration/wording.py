@@ -91,7 +91,9 @@ def fact(name: str, value: Any) -> str:
         return f"the radar's stamps are {lateness(value)} beside the other radars'"
     if name == "odom_scale":
         error = 1 / value - 1
-        return f"the odometry reads {abs(error):.0%} {'fast' if error > 0 else 'slow'} by the scenery"
+        return (
+            f"the odometry reads {abs(error):.0%} {'fast' if error > 0 else 'slow'} by the scenery"
+        )
     if name == "mount_height":
         return f"the ground is about {value:g} m below the radar"
     return f"the strength is {'' if value == 'dBsm' else 'not '}like a cross section in dBsm"
