@@ -6,7 +6,7 @@ from libcpp.vector cimport vector
 
 from gtphd_ros.ego.kalman cimport Numbers, Row, append, correct, fade, variance_of
 from gtphd_ros.filter.sym2 cimport clamp, squared
-from gtphd_ros.filter.vectors cimport Index, Keyed, copy_out, doubles
+from gtphd_ros.filter.vectors cimport Index, Keyed, copy_out, doubles, rank
 
 # The state: the edge's height at the radar, the radar's pitch, the vehicle's passing tilt, and
 # a change of grade at each of some ranges.
@@ -14,13 +14,13 @@ cdef enum:
     HEIGHT, PITCH, TILT, GRADES
 cdef enum:
     KNOTS = 6
-    SAMPLE = 64  # returns of a scan that are taken in
+    SAMPLE = 256  # returns of a scan that are taken in
 
 cdef double SPACING = 20  # m between those ranges
 cdef double PITCH_PRIOR = 0.05, TILT_PRIOR = 0.01, GRADE_PRIOR = 0.03  # rad, 1 sigma
 cdef double SWAYING = 1, SETTLING = 300  # s in which the tilt changes, and height and pitch
 cdef double EDGE = 0.4  # m above the ground of the returns' lower edge, and their spread about it
-cdef double ABOVE = 0.5, BELOW = 1.5  # sigmas past which a return pulls no harder
+cdef double ABOVE = 0.7, BELOW = 2  # sigmas past which a return pulls no harder
 cdef double ELEVATION_NOISE = 0.01  # rad, from which learning starts
 cdef double OUTSIDE = 2  # sigmas beyond the band from which a return is dropped
 
@@ -39,7 +39,7 @@ cdef class Ground:
         append(self.x, self.P, 0, squared(TILT_PRIOR))
         for _ in range(KNOTS):
             append(self.x, self.P, 0, squared(GRADE_PRIOR))
-        self.ranges = SAMPLE * SPACING
+        self.ranges = SAMPLE * SPACING / 4
         self.depths = ELEVATION_NOISE * self.ranges
 
     @property
@@ -59,6 +59,7 @@ cdef class Ground:
         """
         cdef Index i, k, n = len(points)
         cdef vector[double] heights, levels, aheads, weights
+        cdef vector[vector[Keyed]] rings  # of range, each of which gets one vote
         cdef Row h
         p, u = doubles(points, 3 * n), doubles(up, 3)
         for i in range(n):
@@ -69,17 +70,25 @@ cdef class Ground:
             aheads.push_back(x)
         dt, self.t = clamp(t - self.t, 0, SETTLING) if self.t > -INFINITY else 0.0, t
         self.predict(dt, speed * dt)
-        noise, taken = self.depths / self.ranges, min(n, <Index>SAMPLE)
-        for k in range(taken):
-            i = k * n // taken
+        noise = self.depths / self.ranges
+        rings.resize(2 * (KNOTS + 2))
+        for k in range(min(n, <Index>SAMPLE)):
+            i = k * n // min(n, <Index>SAMPLE)
+            error = heights[i] - self.edge(levels[i], aheads[i], h)
+            ring = <Index>min(2 * levels[i] / SPACING, rings.size() - 1.0)
+            rings[ring].push_back(Keyed(error, i))
+            # Only noise puts a return under the edge, and a side lobe far under it.
+            if -2 * OUTSIDE * (EDGE + noise * levels[i]) < error < 0:
+                self.depths, self.ranges = self.depths - error, self.ranges + levels[i]
+        for k in range(rings.size()):
+            if rings[k].empty():
+                continue
+            rank(rings[k])
+            i = rings[k][rings[k].size() // 4].second
             error = heights[i] - self.edge(levels[i], aheads[i], h)
             scatter = squared(EDGE) + squared(noise * levels[i])
             sigma = sqrt(scatter + variance_of(self.x, self.P, h))
-            if -OUTSIDE * BELOW * sigma < error < 0:  # only noise puts a return under the ground
-                self.depths, self.ranges = self.depths - error, self.ranges + levels[i]
-            # The returns of a scan share their errors, and together count as a few.
-            error = clamp(error, -BELOW * sigma, ABOVE * sigma)
-            correct(self.x, self.P, h, error, scatter * max(taken / <double>KNOTS, 1.0))
+            correct(self.x, self.P, h, clamp(error, -BELOW * sigma, ABOVE * sigma), scatter)
         kept = exp(-dt / SWAYING / KNOTS) if self.ranges > SAMPLE * SPACING else 1.0
         self.depths, self.ranges = kept * self.depths, kept * self.ranges
 

@@ -16,7 +16,7 @@ _WIDTH = 100  # columns
 
 
 def calibration_yaml(config: Config, radars: Radars, source: str) -> str:
-    """All in which `config` differs from the default, and the settings that keep what was learnt."""
+    """All in which `config` differs from the default, and settings for what was learnt."""
     defaults = flatten(Config())
     values = {name: value for name, value in flatten(config).items() if value != defaults.get(name)}
     notes: dict[str, str] = {}

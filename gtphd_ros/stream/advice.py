@@ -38,7 +38,8 @@ class Advice:
         is_marine = returns.doppler is None and interval > _SLOW and reach > _FAR
         is_road = returns.doppler is not None and interval < _SLOW / 3
         if is_road if settings.range_noise >= _COARSE else is_marine:
-            kind = f"with{'' if is_road else ' no'} Doppler, {interval:.2g} s apart and out to {reach:.0f} m"
+            kind = f"with{'' if is_road else ' no'} Doppler, {interval:.2g} s apart"
+            kind += f" and out to {reach:.0f} m"
             name = "default" if is_road else "marine"
             text = f"scans {kind}, do not fit the configuration in use: the one named '{name}' does"
             self._health.tell(f"{self._topic}: {text} (--config {name})", logging.WARNING)

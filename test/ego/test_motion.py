@@ -15,7 +15,7 @@ SIDES = {"front": 0.0, "left": 0.7, "right": -0.7}
 
 
 def drive(world, reported=None, radars=None, late=None, seed=0, overrides=None):
-    """Tracks with poses from the path `reported`. `radars` are worlds by name, as stamped `late`."""
+    """Tracks with poses from the path `reported`. `radars` are worlds by name."""
     tracker, scans = Tracker("default", overrides), []
     for number, (name, own) in enumerate((radars or {"": world}).items()):
         said = replace(own, ego=reported or own.ego)

@@ -27,7 +27,7 @@ from gtphd_ros.radar.raw_scan import CREEP, RawScan
 
 _SPACING = 0.125  # s between the scans that are kept, in which little moves by less than the noise
 _KEPT = 8  # of those, and samples of scenery
-_BURST, _ROUTINE = 24, 3.0  # costly steps that may come in a row, and the s that then earn one more
+_BURST, _ROUTINE = 32, 3.0  # costly steps that may come in a row, and the s that then earn one more
 _BASELINE = 2.5  # m to drive between two scans that are aligned
 _NOISY = 0.25  # m/s from which scatter is the radar's own, and not that of a bearing at speed
 
@@ -51,7 +51,7 @@ class DopplerTest:
         self._scatters: deque[float] = deque(maxlen=_KEPT)  # m/s
         self._peaks: deque[float] = deque(maxlen=_KEPT**2)  # the field's largest magnitudes
         self._scenery: deque[References] = deque(maxlen=_KEPT)
-        self._followed: deque[References] = deque(maxlen=2 * _KEPT)
+        self._followed: deque[References] = deque(maxlen=3 * _KEPT)
         self._doubts: deque[bool] = deque(maxlen=3 * _KEPT)
         self.start_over()
 
@@ -92,17 +92,22 @@ class DopplerTest:
         past.append(scan)
         self._peaks.append(float(abs(scan.doppler).max()))
         reached, own = max(self._peaks) / abs(held.scale), scenery.velocity
+        shows_noise = self.is_used and self.agreed > 0 and not self.encoding.over_ground
+        if shows_noise and scenery.is_wide and abs(own) > CREEP:
+            self._scatters.append(scenery.scatter())
         followed = self._movers.follow(scan, own, held, self.noise)
         # A wrap puts a mover off by the field's whole width, and scenery at its other end.
         wraps = self._movers.worst > 2 * reached * (1 - SPEED_ERROR)
         aliased = not held.limit and scenery.is_wide and scenery.is_aliased(reached)
         suspect |= 0 < held.limit < reached * (1 - SPEED_ERROR / 4)
+        suspect |= len(self._scatters) == SCANS  # the first word on its noise
         suspect |= aliased or 0 < self.stacked < SCANS
         suspect |= not self.checked and (abs(own) > CREEP or self._calm < SCANS)
         # Doppler over ground says nothing of own motion, so positions must, all the time.
         needed = held.over_ground and scan.velocity is None
         routine = t - self._examined > _ROUTINE * (1 + self._calm)
-        examined = needed or routine or (suspect and self._budget >= 1)
+        # Half the budget is kept for the test itself, as a bare wall never aligns.
+        examined = needed or routine or (suspect and self._budget > _BURST / 2)
         if examined:
             self._examined = t
             self._examine(scan, before, scenery, aliased)
@@ -126,9 +131,6 @@ class DopplerTest:
             self.stacked = min(max(self.stacked + change, 0), SCANS)
         if not self._step and len(self._peaks) < self._peaks.maxlen:  # type: ignore[operator]
             self._step = step_of(scan.doppler)
-        shows_noise = self.is_used and self.agreed > 0 and not self.encoding.over_ground
-        if shows_noise and scenery.is_wide and abs(scenery.velocity) > CREEP:
-            self._scatters.append(scenery.scatter())
         scatter = median(self._scatters) if len(self._scatters) >= SCANS else 0.0
         rounding = self.step / math.sqrt(12)
         noise = max(scatter * (scatter > _NOISY), rounding * (rounding > _NOISY / 2))
@@ -142,18 +144,24 @@ class DopplerTest:
         )
         if odometry is not None and max(abs(odometry), abs(own)) < CREEP:
             return None
-        if odometry and abs(abs(own / odometry) - 1) < SPEED_ERROR and (own / odometry).real > 0:
-            # Doppler fits the odometry's speed, which is a position's word too.
-            sample = of_scenery(scan, sampled(scan), own, self.noise, "Doppler")
-            agree = sample.agree(self.encoding)[1]
-            if aliased:
-                limit = max(self._peaks) / abs(self.encoding.scale)
-                both = sample.agree(self.encoding._replace(limit=limit))[1]
-                rows = np.argsort(2 * ~both + agree, kind="stable")[: min(both.sum(), 3 * _KEPT)]
-                return self._weigh(sample.take(rows), not (both & ~agree).any())
-            if agree.mean() >= MOSTLY or scenery.is_conclusive:
-                return self._weigh(sample.take(agree), True) if agree.any() else None
-        self._align(scan, odometry, own)
+        fits = odometry and abs(abs(own / odometry) - 1) < SPEED_ERROR and (own / odometry).real > 0
+        if not (fits and self._take_as_fitted(scan, scenery, aliased)):
+            self._align(scan, odometry, own)
+
+    def _take_as_fitted(self, scan: RawScan, scenery: Scenery, aliased: bool) -> bool:
+        """Doppler that gives the odometry's speed is borne out, if it does so for most returns."""
+        sample = of_scenery(scan, sampled(scan), scenery.velocity, self.noise, "Doppler")
+        agree = sample.agree(self.encoding)[1]
+        if aliased:
+            limit = max(self._peaks) / abs(self.encoding.scale)
+            both = sample.agree(self.encoding._replace(limit=limit))[1]
+            rows = np.argsort(2 * ~both + agree, kind="stable")[: min(both.sum(), 3 * _KEPT)]
+            self._weigh(sample.take(rows), not (both & ~agree).any())
+        elif agree.mean() >= MOSTLY or (scenery.is_conclusive and agree.any()):
+            self._weigh(sample.take(agree), True)
+        else:
+            return False
+        return True
 
     def _align(self, scan: RawScan, odometry: complex | None, own: complex) -> None:
         """Find the scenery by positions alone."""
@@ -207,7 +215,7 @@ class DopplerTest:
         self._budget -= 1
         proved = hypotheses.best_encoding(held, samples, peak)
         if not proved.unit:
-            if len(self._scenery) == _KEPT:  # movers' rates are too rough for this
+            if len(self._scenery) > SCANS:  # movers' rates are too rough for this
                 proved = hypotheses.best_encoding(held, self._scenery, peak)
                 self.odd_scale = 0.0 if proved.unit else proved.scale
         elif proved != held:

@@ -1,4 +1,7 @@
-"""The hypothesis test: which encoding the references prove. Evidence is a log likelihood ratio, in nats."""
+"""The hypothesis test: which encoding the references prove.
+
+Evidence is a log likelihood ratio, in nats.
+"""
 
 from __future__ import annotations
 
@@ -36,7 +39,8 @@ def best_encoding(held: Encoding, scans: Sequence[References], peak: float) -> E
     evidence = _evidence([held, *rivals], scans, peak)
     totals = _totals([held, *rivals], evidence, scans, peak)[1:]
     best = rivals[totals.argmax()]
-    others = [_rounded(rival).kind != _rounded(best).kind for rival in rivals]
+    error = SPEED_ERROR * (1 if any(scan.are_at_rest for scan in scans) else 3)  # movers are rough
+    others = [_rounded(rival, error).kind != _rounded(best, error).kind for rival in rivals]
     gains = np.clip(evidence[1 + totals.argmax()] - evidence[0], -_PER_SCAN, _PER_SCAN)
     # References that are mere noise speak against any encoding but one so narrow that all fit it.
     merit = np.minimum(evidence[1 + totals.argmax()], _PER_SCAN)[evidence[0] < 0].sum()
@@ -62,7 +66,7 @@ def best_encoding(held: Encoding, scans: Sequence[References], peak: float) -> E
     if best.over_ground and not held.over_ground:
         # Scenery that has no Doppler shows no sign or unit, and movers must be followed anew.
         best = held._replace(over_ground=True, limit=0.0)
-    return refine(_rounded(best), scans, peak)
+    return refine(_rounded(best, error), scans, peak)
 
 
 def refine(held: Encoding, scans: Sequence[References], peak: float) -> Encoding:
@@ -101,10 +105,10 @@ def _odd_scales(scans: Sequence[References]) -> list[Encoding]:
     return [Encoding(scale)] if abs(scale) > 1e-3 else []
 
 
-def _rounded(encoding: Encoding) -> Encoding:
-    """With the scale of a unit, if it is nearly that."""
+def _rounded(encoding: Encoding, error: float) -> Encoding:
+    """With the scale of a unit, if it is that but for the share `error`."""
     for size in UNITS.values():
-        if abs(abs(encoding.scale) / size - 1) < SPEED_ERROR:
+        if abs(abs(encoding.scale) / size - 1) < error:
             return encoding._replace(scale=math.copysign(size, encoding.scale))
     return encoding
 

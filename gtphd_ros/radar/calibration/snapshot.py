@@ -1,4 +1,4 @@
-"""A moment of each radar's that shows its calibration: the same returns as sent and as corrected."""
+"""A moment of each radar's that shows its calibration: its returns as sent and as corrected."""
 
 from __future__ import annotations
 
