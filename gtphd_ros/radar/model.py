@@ -7,9 +7,9 @@ from gtphd_ros.parameters import AZIMUTH_NOISE, Radar
 from gtphd_ros.radar import returns
 from gtphd_ros.radar.false_alarms import FalseAlarms
 from gtphd_ros.radar.occupancy import Occupancy
+from gtphd_ros.radar.prepared_scan import PreparedScan
 from gtphd_ros.radar.resolution import Resolution
 from gtphd_ros.radar.static_map import StaticMap
-from gtphd_ros.radar.prepared_scan import PreparedScan
 from gtphd_ros.radar.view import View, see_all
 
 
@@ -37,7 +37,7 @@ class RealRadar:
     def __init__(self, settings: Radar, ground: StaticMap) -> None:
         self.settings, self._ground = settings, ground
         self._view = View(settings.field_of_view, settings.max_range)
-        self._false_alarms = FalseAlarms()
+        self._false_alarms, self._scans = FalseAlarms(), 0
         self._resolution = Resolution(AZIMUTH_NOISE)
 
     def observe(self, scan: PreparedScan, mixture: Mixture) -> None:
@@ -49,7 +49,9 @@ class RealRadar:
         if azimuth_noise < 0:
             azimuth_noise = learnt.azimuth_noise if settings.calibrate else AZIMUTH_NOISE
         doppler_noise = scan.doppler_noise or settings.least_doppler_noise
-        returns.real(scan, settings, azimuth_noise, doppler_noise, self._ground, self._false_alarms)
+        ground, alarms = self._ground, self._false_alarms
+        returns.real(scan, settings, azimuth_noise, doppler_noise, ground, alarms, self._scans)
+        self._scans += 1
 
     def chart(self, scan: PreparedScan, occupancy: Occupancy) -> None:
         """Enter what stands in its view, for a planner."""

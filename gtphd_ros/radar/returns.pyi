@@ -12,6 +12,7 @@ def real(
     doppler_noise: float,
     ground: StaticMap,
     alarms: FalseAlarms,
+    scans: int,
 ) -> None: ...
 def learn(
     scan: PreparedScan, ground: StaticMap, alarms: FalseAlarms, resolution: Resolution

@@ -1,10 +1,10 @@
 """What each return means to the filter: its noise, and the clutter there."""
 
-from libc.math cimport M_PI, fabs, log, sqrt
+from libc.math cimport M_PI, fabs, floor, log, sqrt
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.sym2 cimport add, dot, isotropic, left, outer, squared, times
-from gtphd_ros.filter.vectors cimport Index, median
+from gtphd_ros.filter.vectors cimport Index, Keyed, median, rank
 from gtphd_ros.radar.false_alarms cimport FalseAlarms
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
 from gtphd_ros.radar.resolution cimport Resolution
@@ -32,16 +32,17 @@ def ideal(PreparedScan scan, settings):
 
 def real(
     PreparedScan scan, settings, double azimuth_noise, double doppler_noise, StaticMap ground,
-    FalseAlarms alarms,
+    FalseAlarms alarms, Index scans,
 ):
-    """The clutter is the static world, and false alarms."""
+    """The clutter is the static world, as so many `scans` have mapped it, and false alarms."""
+    cdef double share = ground.share(scan.interval)
     cdef double open_ground = settings.clutter_density, moving = settings.moving_clutter
     add_noise(scan, settings, azimuth_noise)
     scan.blurs_extent, scan.least_clutter = True, moving * (1.0 if scan.has_doppler else DOPPLER_SPAN)
     with nogil:
         ground.advance(scan.t)
         if scan.has_doppler:
-            by_doppler(scan, ground, alarms, doppler_noise, open_ground, moving)
+            by_doppler(scan, ground, alarms, doppler_noise, open_ground, moving, share, scans)
         else:
             by_place(scan, ground, alarms, moving)
 
@@ -86,16 +87,21 @@ cdef void by_place(PreparedScan scan, StaticMap ground, FalseAlarms alarms, doub
 
 cdef void by_doppler(
     PreparedScan scan, StaticMap ground, FalseAlarms alarms, double noise, double open_ground,
-    double moving,
+    double moving, double share, Index scans,
 ) nogil:
     cdef vector[Index] rows
     cdef vector[double] clutter
     cdef Index i, k
     calm = squared(noise) + scan.velocity_variance + squared(static_spread(scan))
+    # Where Doppler wraps, what the map lacks would pass for traffic that is a period faster. So
+    # there the map is what it will be once it has filled, and the scan counts towards it.
+    fresh, filled = crowding(scan), 1 - (1 - share) ** (scans + 1)
     for i in range(scan.returns.size()):
         z, one = &scan.returns[i], &scan.detections[i]
         scale2 = calm + squared(BEARING_ERROR * dot(left(one.ray), scan.velocity))
         z2, mapped = squared(one.speed) / scale2, MAP_GAIN * ground.density(z.position)
+        if scan.period:
+            mapped = (mapped + share * fresh[i]) / filled
         z.ray, z.speed, z.moving = one.ray, one.speed, z2 > squared(MOVING)
         z.speed_noise = scale2 + squared(LIMBS if z.moving else LIMBS_AT_REST)
         z.speed_noise += squared(SPEED_NOISE * one.speed)
@@ -111,6 +117,24 @@ cdef void by_doppler(
         clutter[rows[k]] = (clutter[rows[k]] + false_alarms[k]) / one.confidence
     for i in range(clutter.size()):
         scan.returns[i].log_clutter = log(clutter[i])
+
+
+cdef vector[double] crowding(PreparedScan scan) nogil:
+    """For each return, the others in its m² of ground. Only where Doppler wraps."""
+    cdef vector[Keyed] order
+    cdef vector[double] counts
+    cdef Index i, k, begin = 0
+    for i in range(scan.returns.size() if scan.period else 0):
+        place = scan.detections[i].offset
+        order.push_back(Keyed(floor(place.x) + 1e5 * floor(place.y), i))
+    rank(order)
+    counts.resize(order.size())
+    for i in range(1, order.size() + 1):
+        if i == <Index>order.size() or order[i].first != order[begin].first:
+            for k in range(begin, i):
+                counts[order[k].second] = i - begin - 1
+            begin = i
+    return counts
 
 
 cdef double static_spread(PreparedScan scan) nogil:

@@ -24,6 +24,10 @@ cdef class StaticMap:
         """The density at one place."""
         return self.density(Vec(x, y))
 
+    def share(self, double interval):
+        """The share of the map that a scan of that interval makes up."""
+        return min(interval, LONGEST_SCAN) / MEMORY
+
     cdef void advance(self, double t) nogil:
         """Instead of all squares fading at every scan, what is added counts for ever more."""
         cdef Index i

@@ -48,7 +48,7 @@ class DopplerTest:
         self._aligned = -math.inf  # and when that was
         self.is_used = True  # the scenery that it is given was decoded by this encoding
         self._step, self._calm, self._budget = 0.0, 0, float(_BURST)
-        self._scatters: deque[float] = deque(maxlen=_KEPT)  # m/s
+        self._scatters: deque[float] = deque(maxlen=3 * _KEPT)  # m/s
         self._peaks: deque[float] = deque(maxlen=_KEPT**2)  # the field's largest magnitudes
         self._scenery: deque[References] = deque(maxlen=_KEPT)
         self._followed: deque[References] = deque(maxlen=3 * _KEPT)
@@ -74,10 +74,10 @@ class DopplerTest:
         self._past: deque[RawScan] = deque(maxlen=_KEPT)
         self._movers, self._due, self._examined = Movers(), -math.inf, -math.inf
 
-    def add(self, scan: RawScan, before: Floats | None, scenery: Scenery, suspect: bool) -> bool:
+    def add(self, scan: RawScan, before: Floats | None, scenery: Scenery, is_amiss: bool) -> bool:
         """Take in a scan as it was sent, and the field of the one `before`. True if examined.
 
-        Its `scenery` has the estimator's fit, which is `suspect` if it shows something amiss.
+        Its `scenery` has the estimator's fit, and `is_amiss` if that raises a doubt.
         """
         assert scan.doppler is not None
         t, past, held = scan.t, self._past, self.encoding
@@ -99,8 +99,11 @@ class DopplerTest:
         # A wrap puts a mover off by the field's whole width, and scenery at its other end.
         wraps = self._movers.worst > 2 * reached * (1 - SPEED_ERROR)
         aliased = not held.limit and scenery.is_wide and scenery.is_aliased(reached)
+        suspect = is_amiss or len(self._scatters) in (
+            SCANS,
+            2 * _KEPT,
+        )  # a first word on noise, and a better
         suspect |= 0 < held.limit < reached * (1 - SPEED_ERROR / 4)
-        suspect |= len(self._scatters) == SCANS  # the first word on its noise
         suspect |= aliased or 0 < self.stacked < SCANS
         suspect |= not self.checked and (abs(own) > CREEP or self._calm < SCANS)
         # Doppler over ground says nothing of own motion, so positions must, all the time.
@@ -110,6 +113,7 @@ class DopplerTest:
         examined = needed or routine or (suspect and self._budget > _BURST / 2)
         if examined:
             self._examined = t
+            self._calm = min(self._calm, 1) if is_amiss else self._calm
             self._examine(scan, before, scenery, aliased)
         if followed is not None and not self.stacked:
             # Movers are often mistaken for others. Once checked, only a wrap or a sign is heeded.
@@ -137,13 +141,13 @@ class DopplerTest:
         self.noise = noise if noise > 2 * self._least_noise else self._least_noise
         self._calm = min(self._calm + 1, SCANS)
         if self.stacked or len(scenery) < FEWEST:  # stacked returns are also where they were
-            return None
+            return
         odometry, own = (
             None if scan.velocity is None else complex(*scan.velocity[:2]),
             scenery.velocity,
         )
         if odometry is not None and max(abs(odometry), abs(own)) < CREEP:
-            return None
+            return
         fits = odometry and abs(abs(own / odometry) - 1) < SPEED_ERROR and (own / odometry).real > 0
         if not (fits and self._take_as_fitted(scan, scenery, aliased)):
             self._align(scan, odometry, own)
