@@ -50,7 +50,8 @@ class HeightBand:
             up, base, sigma = scan.pose[2, :3], settings.mount_height, _KNOWN
         elif (low, high) != (Radar.min_height, Radar.max_height):
             # As released: with nothing to say where the ground is, a band is the radar's own.
-            return _weighed(scan, 1.0 * ((low <= points[:, 2]) & (points[:, 2] <= high)), dropped)
+            inside = (low <= points[:, 2]) & (points[:, 2] <= high)
+            return _weighed(scan, inside.astype(float), dropped)
         elif self._ground or (speed > _ON_A_VEHICLE and settings.calibrate):
             up, base, sigma = scan.pose[2, :3], _USUAL_HEIGHT, _USUAL_HEIGHT
         else:

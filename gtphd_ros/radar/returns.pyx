@@ -38,7 +38,8 @@ def real(
     cdef double share = ground.share(scan.interval)
     cdef double open_ground = settings.clutter_density, moving = settings.moving_clutter
     add_noise(scan, settings, azimuth_noise)
-    scan.blurs_extent, scan.least_clutter = True, moving * (1.0 if scan.has_doppler else DOPPLER_SPAN)
+    scan.blurs_extent = True
+    scan.least_clutter = moving * (1.0 if scan.has_doppler else DOPPLER_SPAN)
     with nogil:
         ground.advance(scan.t)
         if scan.has_doppler:

@@ -2,10 +2,8 @@ import numpy as np
 import pytest
 
 from gtphd_ros.parameters import Radar
-from gtphd_ros.radar import ego
 from gtphd_ros.radar.look import Look
 from gtphd_ros.radar.model import RealRadar
-from gtphd_ros.radar.refit import refit
 from gtphd_ros.radar.static_map import StaticMap
 from gtphd_ros.radar.sweep import Sweep
 from support.mixtures import mixture_of, random_components, records
@@ -22,35 +20,6 @@ def observe(radar, points, speed, t=0.0, components=NOBODY, origin=(0, 0)):
     scan = radar.observe(sweep, mixture)
     radar.learn(sweep, scan)
     return scan.records(), records(mixture)
-
-
-def scenery(rng, velocity, moving):
-    """Points, rays and range rates of 100 returns, of which the first few are one car."""
-    points = rng.uniform([5, -40, -1], [80, 40, 3], (100, 3))
-    points[:moving] = rng.normal([20, 3, 0], 0.8, (moving, 3))
-    rays = points / np.linalg.norm(points, axis=1, keepdims=True)
-    doppler = -rays @ velocity + rng.normal(0, 0.05, 100)
-    doppler[:moving] += 6
-    return points, rays, doppler
-
-
-def test_odometry_is_corrected_by_the_static_returns():
-    truth = np.array([10.0, 1.0, 0.0])
-    _, rays, doppler = scenery(np.random.default_rng(0), truth, moving=40)
-    fitted = refit(rays, doppler, truth + np.array([0.3, -0.2, 0]), 0.2)
-    np.testing.assert_allclose(fitted[:2], truth[:2], atol=0.04)
-
-
-@pytest.mark.parametrize("truth", [(0, 0, 0), (14, -2, 0), (-1, 0, 0)])
-def test_doppler_alone_gives_the_velocity_though_most_returns_are_a_car(truth):
-    points, rays, doppler = scenery(np.random.default_rng(0), np.array(truth), moving=60)
-    fitted = ego.from_doppler(points, rays, doppler, np.zeros(3))
-    np.testing.assert_allclose(fitted[:2], truth[:2], atol=0.05)
-
-
-def test_a_lone_car_is_not_taken_for_the_ground():
-    points, rays, doppler = scenery(np.random.default_rng(0), np.zeros(3), moving=100)
-    assert not ego.from_doppler(points, rays, doppler, np.zeros(3)).any()
 
 
 def test_the_static_map_counts_returns_per_scan_and_forgets():

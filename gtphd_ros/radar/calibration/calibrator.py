@@ -47,9 +47,10 @@ class Calibrator:
     @property
     def state(self) -> Calibration:
         """What is known by now."""
-        mount = {name: self.off.get(name, getattr(self.settings, name)) for name in _KINDS}
+        found = self._found()
+        found.update({name: self.off.get(name, getattr(self.settings, name)) for name in _KINDS})
         return Calibration(
-            **(self._found() | mount),
+            **found,
             doppler_step=self.doppler.step,
             doppler_checked=self.doppler.checked,
             yaw_checked=self.yaw_checked,
