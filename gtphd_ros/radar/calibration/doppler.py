@@ -15,13 +15,19 @@ from gtphd_ros.radar.calibration.content import is_stacked
 from gtphd_ros.radar.calibration.encoding import Encoding, step_of
 from gtphd_ros.radar.calibration.hypotheses import MOSTLY, SCANS
 from gtphd_ros.radar.calibration.movers import Movers
-from gtphd_ros.radar.calibration.references import SPEED_ERROR, References, Source, of_movers, of_scenery
+from gtphd_ros.radar.calibration.references import (
+    SPEED_ERROR,
+    References,
+    Source,
+    of_movers,
+    of_scenery,
+)
 from gtphd_ros.radar.calibration.registration import FEWEST, register, sampled
 from gtphd_ros.radar.raw_scan import CREEP, RawScan
 
 _SPACING = 0.125  # s between the scans that are kept, in which little moves by less than the noise
 _KEPT = 8  # of those, and samples of scenery
-_BURST, _ROUTINE = 24, 3.0  # costly steps that may come in a row, and the s that then earn one more
+_BURST, _ROUTINE = 32, 3.0  # costly steps that may come in a row, and the s that then earn one more
 _BASELINE = 2.5  # m to drive between two scans that are aligned
 _NOISY = 0.25  # m/s from which scatter is the radar's own, and not that of a bearing at speed
 
@@ -40,11 +46,12 @@ class DopplerTest:
         self.stacked = 0  # scans that held earlier ones, less those that did not
         self.velocity: complex | None = None  # of the radar, when positions last gave it
         self._aligned = -math.inf  # and when that was
+        self.is_used = True  # the scenery that it is given was decoded by this encoding
         self._step, self._calm, self._budget = 0.0, 0, float(_BURST)
-        self._scatters: deque[float] = deque(maxlen=_KEPT)  # m/s
+        self._scatters: deque[float] = deque(maxlen=3 * _KEPT)  # m/s
         self._peaks: deque[float] = deque(maxlen=_KEPT**2)  # the field's largest magnitudes
         self._scenery: deque[References] = deque(maxlen=_KEPT)
-        self._followed: deque[References] = deque(maxlen=2 * _KEPT)
+        self._followed: deque[References] = deque(maxlen=3 * _KEPT)
         self._doubts: deque[bool] = deque(maxlen=3 * _KEPT)
         self.start_over()
 
@@ -67,10 +74,10 @@ class DopplerTest:
         self._past: deque[RawScan] = deque(maxlen=_KEPT)
         self._movers, self._due, self._examined = Movers(), -math.inf, -math.inf
 
-    def add(self, scan: RawScan, before: Floats | None, scenery: Scenery, suspect: bool) -> bool:
+    def add(self, scan: RawScan, before: Floats | None, scenery: Scenery, is_amiss: bool) -> bool:
         """Take in a scan as it was sent, and the field of the one `before`. True if examined.
 
-        Its `scenery` has the estimator's fit, which is `suspect` if it shows something amiss.
+        Its `scenery` has the estimator's fit, and `is_amiss` if that raises a doubt.
         """
         assert scan.doppler is not None
         t, past, held = scan.t, self._past, self.encoding
@@ -85,19 +92,28 @@ class DopplerTest:
         past.append(scan)
         self._peaks.append(float(abs(scan.doppler).max()))
         reached, own = max(self._peaks) / abs(held.scale), scenery.velocity
+        shows_noise = self.is_used and self.agreed > 0 and not self.encoding.over_ground
+        if shows_noise and scenery.is_wide and abs(own) > CREEP:
+            self._scatters.append(scenery.scatter())
         followed = self._movers.follow(scan, own, held, self.noise)
         # A wrap puts a mover off by the field's whole width, and scenery at its other end.
         wraps = self._movers.worst > 2 * reached * (1 - SPEED_ERROR)
         aliased = not held.limit and scenery.is_wide and scenery.is_aliased(reached)
+        suspect = is_amiss or len(self._scatters) in (
+            SCANS,
+            2 * _KEPT,
+        )  # a first word on noise, and a better
         suspect |= 0 < held.limit < reached * (1 - SPEED_ERROR / 4)
         suspect |= aliased or 0 < self.stacked < SCANS
         suspect |= not self.checked and (abs(own) > CREEP or self._calm < SCANS)
         # Doppler over ground says nothing of own motion, so positions must, all the time.
         needed = held.over_ground and scan.velocity is None
         routine = t - self._examined > _ROUTINE * (1 + self._calm)
-        examined = needed or routine or (suspect and self._budget >= 1)
+        # Half the budget is kept for the test itself, as a bare wall never aligns.
+        examined = needed or routine or (suspect and self._budget > _BURST / 2)
         if examined:
             self._examined = t
+            self._calm = min(self._calm, 1) if is_amiss else self._calm
             self._examine(scan, before, scenery, aliased)
         if followed is not None and not self.stacked:
             # Movers are often mistaken for others. Once checked, only a wrap or a sign is heeded.
@@ -110,15 +126,15 @@ class DopplerTest:
                     return True
         return examined
 
-    def _examine(self, scan: RawScan, before: Floats | None, scenery: Scenery, aliased: bool) -> None:
+    def _examine(
+        self, scan: RawScan, before: Floats | None, scenery: Scenery, aliased: bool
+    ) -> None:
         assert scan.doppler is not None
         if before is not None:
             change = 1 if is_stacked(before, scan.doppler) else -1
             self.stacked = min(max(self.stacked + change, 0), SCANS)
         if not self._step and len(self._peaks) < self._peaks.maxlen:  # type: ignore[operator]
             self._step = step_of(scan.doppler)
-        if self.agreed > 0 and scenery.is_wide and abs(scenery.velocity) > CREEP and not self.encoding.over_ground:
-            self._scatters.append(scenery.scatter())
         scatter = median(self._scatters) if len(self._scatters) >= SCANS else 0.0
         rounding = self.step / math.sqrt(12)
         noise = max(scatter * (scatter > _NOISY), rounding * (rounding > _NOISY / 2))
@@ -126,28 +142,43 @@ class DopplerTest:
         self._calm = min(self._calm + 1, SCANS)
         if self.stacked or len(scenery) < FEWEST:  # stacked returns are also where they were
             return
-        odometry, own = None if scan.velocity is None else complex(*scan.velocity[:2]), scenery.velocity
+        odometry, own = (
+            None if scan.velocity is None else complex(*scan.velocity[:2]),
+            scenery.velocity,
+        )
         if odometry is not None and max(abs(odometry), abs(own)) < CREEP:
             return
-        if odometry and abs(abs(own / odometry) - 1) < SPEED_ERROR and (own / odometry).real > 0:
-            # Doppler fits the odometry's speed, which is a position's word too.
-            sample = of_scenery(scan, sampled(scan), own, self.noise, "Doppler")
-            agree = sample.agree(self.encoding)[1]
-            if aliased:
-                limit = max(self._peaks) / abs(self.encoding.scale)
-                both = sample.agree(self.encoding._replace(limit=limit))[1]
-                rows = np.argsort(2 * ~both + agree, kind="stable")[: min(both.sum(), 3 * _KEPT)]
-                return self._weigh(sample.take(rows), not (both & ~agree).any())
-            if agree.mean() >= MOSTLY or scenery.is_conclusive:
-                return self._weigh(sample.take(agree), True) if agree.any() else None
-        self._align(scan, odometry, own)
+        fits = odometry and abs(abs(own / odometry) - 1) < SPEED_ERROR and (own / odometry).real > 0
+        if not (fits and self._take_as_fitted(scan, scenery, aliased)):
+            self._align(scan, odometry, own)
+
+    def _take_as_fitted(self, scan: RawScan, scenery: Scenery, aliased: bool) -> bool:
+        """Doppler that gives the odometry's speed is borne out, if it does so for most returns."""
+        sample = of_scenery(scan, sampled(scan), scenery.velocity, self.noise, "Doppler")
+        agree = sample.agree(self.encoding)[1]
+        if aliased:
+            limit = max(self._peaks) / abs(self.encoding.scale)
+            both = sample.agree(self.encoding._replace(limit=limit))[1]
+            rows = np.argsort(2 * ~both + agree, kind="stable")[: min(both.sum(), 3 * _KEPT)]
+            self._weigh(sample.take(rows), not (both & ~agree).any())
+        elif agree.mean() >= MOSTLY or (scenery.is_conclusive and agree.any()):
+            self._weigh(sample.take(agree), True)
+        else:
+            return False
+        return True
 
     def _align(self, scan: RawScan, odometry: complex | None, own: complex) -> None:
         """Find the scenery by positions alone."""
         speed = max(abs(odometry or own), abs(self.velocity or 0))
         seconds = _BASELINE / speed if speed > CREEP else _SPACING * self._calm
-        earlier = next((old for old in reversed(self._past) if scan.t - old.t >= seconds), self._past[0])
-        if scan.t - earlier.t < seconds / 2 or earlier is scan or (speed < CREEP and self._calm % 2):
+        earlier = next(
+            (old for old in reversed(self._past) if scan.t - old.t >= seconds), self._past[0]
+        )
+        if (
+            scan.t - earlier.t < seconds / 2
+            or earlier is scan
+            or (speed < CREEP and self._calm % 2)
+        ):
             return
         self._budget = max(self._budget - 1, 0)
         expected = None if odometry is None else complex(*(scan.pose - earlier.pose)[:2, 3])
@@ -188,7 +219,7 @@ class DopplerTest:
         self._budget -= 1
         proved = hypotheses.best_encoding(held, samples, peak)
         if not proved.unit:
-            if len(self._scenery) == _KEPT:  # movers' rates are too rough for this
+            if len(self._scenery) > SCANS:  # movers' rates are too rough for this
                 proved = hypotheses.best_encoding(held, self._scenery, peak)
                 self.odd_scale = 0.0 if proved.unit else proved.scale
         elif proved != held:
