@@ -5,21 +5,28 @@ from __future__ import annotations
 import itertools
 import math
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from gtphd_ros.arrays import Cells, Floats
+from gtphd_ros.arrays import Cells, Floats, Ints
 from gtphd_ros.ego.frame import GivenFrame, level_motion
+from gtphd_ros.filter.partitions import Partitions
 from gtphd_ros.filter.recursion import Recursion
 from gtphd_ros.parameters import Config
 from gtphd_ros.radar.calibration.radars import Corrected, Radars
 from gtphd_ros.radar.occupancy import Occupancy
+from gtphd_ros.radar.prepared_scan import PreparedScan
 from gtphd_ros.radar.raw_scan import MOST_RADARS, RawScan
 from gtphd_ros.radar.rig import Rig
 from gtphd_ros.road.labels import label
 from gtphd_ros.road.model import Road
+from gtphd_ros.road.users import RoadUsers
 from gtphd_ros.trajectory import Tracks
+
+# Is shown each scan with its partitions, if it was used, and the rows as sent that it has.
+Watcher = Callable[[RoadUsers, PreparedScan, Partitions | None, Ints | None], None]
 
 _REPLAYED = 1.5  # s of scans that are tracked again once their Doppler is understood
 
@@ -33,6 +40,8 @@ class Engine:
     # Of the last scan, in the frame that its pose was given in:
     corrected: Corrected
     pose: Floats  # (4, 4) of its radar, as given or else as reckoned
+
+    watcher: Watcher | None = None
 
     def __init__(self, config: Config, from_driver: bool = True) -> None:
         self.config, self._from_driver = config, from_driver
@@ -101,6 +110,8 @@ class Engine:
         road.before_prediction(scan)
         recursion.predict(scan.t)
         if not informative:
+            if self.watcher:
+                self.watcher(road.users, scan, None, raw.rows)
             return replace(road.coast(scan), labels=labels)
         radar.observe(scan, recursion.mixture)
         selection = road.before_update(scan)
@@ -111,6 +122,8 @@ class Engine:
         tracks = road.report()
         rows = slice(None) if raw.rows is None else raw.rows
         labels[rows] = label(road.users, scan, partitions, tracks.id)
+        if self.watcher:
+            self.watcher(road.users, scan, partitions, raw.rows)
         most = self.config.filter.max_components
         if len(tracks) > most / 2 and len(recursion.mixture) >= most:
             self.radars.findings.mention(

@@ -44,7 +44,7 @@ class Log:
         self.tracks: list[Logged] = []
         self.epochs: list[int] = []  # the first scan of each
         self.radars: dict[RadarId, int] = {}
-        self._pipeline, self._recorder = pipeline, Recorder(self._keep)
+        self._motion, self._recorder = pipeline.radars.estimator, Recorder(self._keep)
         self._users: RoadUsers | None = None
         pipeline.watch(self._note)
 
@@ -62,7 +62,9 @@ class Log:
         self.scans.append(stored)
         self.returns.append(returns)
         radar = self.radars.setdefault((step.topic, step.radar_frame_id), len(self.radars))
-        row = radar, len(step.tracks.labels), *self._pipeline.frame()
+        angle, shift = self._motion.frame() if self._motion.shifted else (0.0, 0j)
+        velocity = complex(*step.radar_velocity[:2]) if step.riding and self._motion.shifted else 0j
+        row = radar, len(step.tracks.labels), angle, shift, velocity
         self.steps.append(np.array([row], STEP))
 
     def finish(self) -> None:
@@ -77,7 +79,7 @@ class Log:
         return self.returns.read(scans["first"][0], scans["first"][-1] + scans["count"][-1])
 
     def _note(
-        self, users: RoadUsers, scan: PreparedScan, partitions: Partitions, rows: Ints | None
+        self, users: RoadUsers, scan: PreparedScan, partitions: Partitions | None, rows: Ints | None
     ) -> None:
         self._latest = users, scan, partitions, rows
 

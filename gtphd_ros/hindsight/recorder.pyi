@@ -14,6 +14,10 @@ RETURN: np.dtype[np.void]
 class Recorder:
     def __init__(self, keep: Callable[[int, int, Rows], None]) -> None: ...
     def add(
-        self, users: RoadUsers, scan: PreparedScan, partitions: Partitions, sent_as: Ints | None
+        self,
+        users: RoadUsers,
+        scan: PreparedScan,
+        partitions: Partitions | None,
+        sent_as: Ints | None,
     ) -> tuple[Rows, Rows]: ...
     def end_tracks(self) -> None: ...

@@ -69,7 +69,7 @@ cdef class Recorder:
                 life.track = self.tracks = self.tracks + 1
             life.id, life.scan = user.id, self.scans
             life.confirmed |= user.weight > 0.5 or user.id > 0
-            if c.cell < 0:
+            if c.cell < 0 or partitions is None:
                 continue
             partitions.list_returns(c.cell, rows)
             for i in rows:
