@@ -9,9 +9,9 @@ from gtphd_ros.parameters import AZIMUTH_NOISE, Radar
 from gtphd_ros.radar import returns
 from gtphd_ros.radar.false_alarms import FalseAlarms
 from gtphd_ros.radar.occupancy import Occupancy
+from gtphd_ros.radar.prepared_scan import PreparedScan
 from gtphd_ros.radar.resolution import Resolution
 from gtphd_ros.radar.static_map import StaticMap
-from gtphd_ros.radar.prepared_scan import PreparedScan
 from gtphd_ros.radar.view import View, see_all
 
 
@@ -41,7 +41,7 @@ class RealRadar:
         self._view = View(settings.field_of_view, settings.max_range)
         echoes = settings.ghost_clutter / settings.moving_clutter
         self._echo_bias = math.log((1 + echoes) / (1 + Radar.ghost_clutter / Radar.moving_clutter))
-        self._false_alarms = FalseAlarms()
+        self._false_alarms, self._scans = FalseAlarms(), 0
         self._resolution = Resolution(AZIMUTH_NOISE)
 
     def observe(self, scan: PreparedScan, mixture: Mixture) -> None:
@@ -53,7 +53,9 @@ class RealRadar:
         if azimuth_noise < 0:
             azimuth_noise = learnt.azimuth_noise if settings.calibrate else AZIMUTH_NOISE
         doppler_noise = scan.doppler_noise or settings.least_doppler_noise
-        returns.real(scan, settings, azimuth_noise, doppler_noise, self._ground, self._false_alarms)
+        ground, alarms = self._ground, self._false_alarms
+        returns.real(scan, settings, azimuth_noise, doppler_noise, ground, alarms, self._scans)
+        self._scans += 1
 
     def chart(self, scan: PreparedScan, occupancy: Occupancy) -> None:
         """Enter what stands in its view, for a planner."""

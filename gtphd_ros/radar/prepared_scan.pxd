@@ -29,6 +29,7 @@ cdef class PreparedScan(Scan):
     cdef public double echo_bias  # ln of how much more than a usual radar it sees behind a wall
     cdef public bint is_ideal  # of the paper's sensor
     cdef readonly Vec velocity  # of the radar
+    cdef double velocity_variance  # m²/s²
     cdef readonly Vec forward, leftward  # its x and y axes
 
 

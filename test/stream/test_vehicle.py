@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from gtphd_ros.parameters import Config
 from gtphd_ros.stream.cloud import Returns
 from gtphd_ros.stream.health import Health
-from gtphd_ros.stream.step import Scan
+from gtphd_ros.stream.step import Arrival
 from gtphd_ros.stream.vehicle import Vehicle
 from support.messages import SECOND, ns, odometry, pose, transform
 from support.traffic import START, Drive, Event, Run, between, delayed, feed, replayed
@@ -24,7 +24,7 @@ def placements(events, times):
     for event in events:
         feed(vehicle, event)
     nothing = Returns(np.empty((0, 3)))
-    return [vehicle.place(Scan("/radar", "radar", 0, 0, nothing, START + ns(t))) for t in times]
+    return [vehicle.place(Arrival("/radar", "radar", 0, 0, nothing, START + ns(t))) for t in times]
 
 
 def assert_placed(run, drive=DRIVE):
@@ -251,9 +251,9 @@ def test_radars_related_only_to_each_other_share_a_frame():
 
 @pytest.mark.parametrize("jump", [pose(5), pose(0, -2), pose(yaw=0.4), pose(4e5, 5e6)])
 @pytest.mark.parametrize("source", [Drive.tf, Drive.odom])
-def test_a_jump_in_odometry_leaves_no_false_tracks(jump, source):
+def test_a_jump_in_odometry_takes_the_tracks_along(jump, source):
     run = Run(CLOUDS + STATIC + source(DRIVE, shift=lambda t: jump if t > 2 else pose()))
-    assert len(run.warned("jumped")) == 1 and len(run.ids) == 4
+    assert len(run.warned("jumped")) == 1 and len(run.ids) == 2
     for step in run.steps[20:]:
         t = (step.stamp - START) / SECOND
         cars = (DRIVE.cars[:, :2] + t * DRIVE.cars[:, 2:]) @ jump[:2, :2].T + jump[:2, 3]
