@@ -35,6 +35,7 @@ cdef double GATE = 4  # standard deviations past which a measurement is left out
 cdef int RUN = 3  # and so many in a row mean that an error has jumped
 cdef double GROSS = 0.35  # share of the speed that no scale and no yaw is taken to explain
 cdef double CREEP = 0.5  # m/s under which the odometry cannot be checked
+cdef double BASELINE = 0.05  # s over which headings are differenced, at least
 cdef double DISPUTE = 1  # s that a contradiction stands if no scan renews it
 
 
@@ -103,74 +104,79 @@ cdef class Estimator:
         it has been `checked` against positions. `seed` is a velocity by positions, or None.
         """
         cdef double t = raw.t, dt = max(t - self.t, 0.0) if self.t > -INFINITY else 0.0
-        cdef double period = raw.doppler_period
-        cdef bint has_odometry = raw.velocity is not None, lost = raw.reckoned
-        cdef bint rides = not (has_odometry or lost)
-        cdef Vec before = self.origin, own = self.own, odometry = Vec(0, 0)
-        cdef Fit fit, reported = moving_at(odometry, 0, period)
-        radar, first = &self.radars[number], self.t == -INFINITY
-        self.t = t
-        self.predict(dt, not rides)
-        self.locate(raw, radar, rides, first)
-        ahead = direction(self.heading)
-        unturn = direction(-self.x[RADARS + EACH * number + YAW])
+        cdef bint has_odometry = raw.velocity is not None, lost = raw.reckoned, jumped = raw.jumped
+        cdef bint rides = not (has_odometry or lost), first = self.t == -INFINITY
+        cdef Vec origin = self.origin, own = self.own
+        cdef Fit odometry = moving_at(Vec(0, 0), 0, raw.doppler_period)
         if has_odometry:
             given = doubles(raw.velocity, 3)
-            odometry = Vec(given[0], given[1])
-            reported.velocity = turned(times(odometry, self.x[<Index>SCALE]), unturn)
-            reported.climb = given[2]
+            odometry.velocity, odometry.climb = Vec(given[0], given[1]), given[2]
+        radar, self.t = &self.radars[number], t
+        self.predict(dt, not rides)
+        self.locate(raw, radar, rides, first)
         self.contradicted &= has_odometry and t - self.disputed_at < DISPUTE
-        self.disputed = self.doubtful = False
-        fit = reported
-        sigma = SPEED_ERROR + norm(fit.velocity) / 100
-        if self.contradicted or not has_odometry:
-            sigma += sqrt(min(self.P[VX * (self.x.size() + 1)], 1.0))
-            fit.velocity = turned(turned(self.radar_velocity(), unturn), ahead)
-            fit.climb = self.climb * exp(-dt / ACCELERATION_MEMORY)
-            if rides and not (own.x or own.y):
-                fit = reported
-        if measures:
-            fit = self.choose(scenery, fit, sigma, reported, seed)
-            if fit.conclusive and (fit.velocity.x or fit.velocity.y):
-                fit = scenery.polish(fit)
-        elif has_odometry:
-            fit.velocity = times(turned(odometry, direction(-radar.yaw)), self.scale)
-        scenery.fit = fit
-        self.own, self.climb = fit.velocity, fit.climb
-
-        usable = measures and not self.doubtful
-        if has_odometry and usable and fit.conclusive:
-            self.compare(radar, fit.velocity, odometry, raw.pose, checked)
         self.reckons = self.contradicted or not has_odometry
-        if raw.jumped:
+        self.disputed = self.doubtful = False
+        self.fit_scenery(number, scenery, odometry, dt, rides, measures, seed)
+
+        fit, usable = &scenery.fit, measures and not self.doubtful
+        if has_odometry and usable and fit.conclusive:
+            self.compare(radar, fit.velocity, odometry.velocity, raw.pose, checked)
+        self.reckons = self.contradicted or not has_odometry
+        if jumped:
             self.turn_at, self.turn_from = t, self.heading
-        elif not self.reckons:
-            self.take_odometry(local(odometry, ahead))
-            if usable and checked and fit.conclusive and not self.disputed and radar.mirrored <= 0:
+        if self.reckons:
+            if usable and fit.support >= max(RUN, scenery.patches.size() // (2 * RUN)):
+                self.take_scenery(number, scenery, False)
+            if not rides and raw.mount is not None:  # wheels hardly slide
+                self.measure(VY, 0, squared(SPEED_ERROR))
+        elif not jumped:
+            self.take_odometry(local(odometry.velocity, direction(self.heading)))
+            if usable and checked and fit.conclusive and not (self.disputed or radar.mirrored):
                 self.take_scenery(number, scenery, True)
-        elif usable and fit.support >= max(RUN, scenery.patches.size() // (2 * RUN)):
-            self.take_scenery(number, scenery, False)
-        if self.reckons and not rides and raw.mount is not None:  # wheels hardly slide
-            self.measure(VY, 0, squared(SPEED_ERROR))
-        self.variance = 0
-        if self.reckons and measures:
-            unseen = scale(fit.information, 1 / squared(scenery.tolerance(&fit)))
-            self.variance = trace(inverse(add(unseen, isotropic(1 / squared(sigma))))) / 2
 
         if rides:  # one radar cannot tell turning from a crooked mount, so it is left out
             self.shift = plus(self.shift, times(plus(own, self.own), dt / 2))
         elif not (lost or first):
-            if self.contradicted or raw.jumped:
-                self.angle = centred(self.x[<Index>HEADING] - self.heading, 2 * M_PI)
-                self.shift = minus(self.position(), turned(self.origin, direction(self.angle)))
-            else:
-                gained = times(minus(self.origin, before), self.scale - 1)
-                self.shift = plus(self.shift, turned(gained, direction(self.angle)))
+            self.move_frame(minus(self.origin, origin), self.contradicted or jumped)
         self.shifted = self.angle or self.shift.x or self.shift.y
         if first or not self.reckons:
             self.settle()
-        if self.radars.size() > 1 and not self.reckons and usable and not self.disputed:
+        if self.radars.size() > 1 and usable and not (self.reckons or self.disputed):
             self.take_overlap(number, scenery)
+
+    cdef fit_scenery(
+        self, Index number, Scenery scenery, Fit odometry, double dt, bint rides, bint measures,
+        seed,
+    ):
+        """Find the radar's velocity, along the axes that its returns are really on."""
+        yaw = self.x[RADARS + EACH * number + YAW] if measures else self.radars[number].yaw
+        unturn, gain = direction(-yaw), self.x[<Index>SCALE] if measures else self.scale
+        odometry.velocity = turned(times(odometry.velocity, gain), unturn)
+        fit, sigma = odometry, SPEED_ERROR + norm(odometry.velocity) / 100
+        if self.reckons:
+            sigma += sqrt(min(self.P[VX * (self.x.size() + 1)], 1.0))
+            if not rides or self.own.x or self.own.y:  # what stands is taken to stay
+                fit.velocity = turned(self.radar_velocity(), direction(self.heading - yaw))
+                fit.climb = self.climb * exp(-dt / ACCELERATION_MEMORY)
+        self.variance = 0
+        if measures:
+            fit = self.choose(scenery, fit, sigma, odometry, seed)
+            if fit.conclusive and (fit.velocity.x or fit.velocity.y):
+                fit = scenery.polish(fit)
+            if self.reckons and (fit.velocity.x or fit.velocity.y):
+                known = scale(fit.information, 1 / squared(scenery.tolerance(&fit)))
+                self.variance = trace(inverse(add(known, isotropic(1 / squared(sigma))))) / 2
+        scenery.fit, self.own, self.climb = fit, fit.velocity, fit.climb
+
+    cdef void move_frame(self, Vec step, bint is_wrong):
+        """Keep the given frame where the vehicle is in it, after the `step` that it gave."""
+        if is_wrong:
+            self.angle = centred(self.x[<Index>HEADING] - self.heading, 2 * M_PI)
+            self.shift = minus(self.position(), turned(self.origin, direction(self.angle)))
+        else:
+            gained = turned(times(step, self.scale - 1), direction(self.angle))
+            self.shift = plus(self.shift, gained)
 
     cdef void predict(self, double dt, bint turns):
         """Constant acceleration and turn rate, both of which fade."""
@@ -283,9 +289,9 @@ cdef class Estimator:
         """The radar's velocity along the vehicle's axes, and the turn rate from the poses."""
         cdef Index i
         cdef Row h
-        if self.t - self.turn_at > SPEED_ERROR / 2:
-            dt = self.t - self.turn_at
-            if dt < DISPUTE:
+        dt = self.t - self.turn_at
+        if dt > BASELINE:
+            if dt < TURN_MEMORY:
                 rate = centred(self.heading - self.turn_from, 2 * M_PI) / dt
                 self.measure(TURN, rate, squared(SPEED_ERROR / SLIP))
             self.turn_at, self.turn_from = self.t, self.heading
@@ -430,7 +436,10 @@ cdef class Estimator:
     def errors(self):
         """The mean and sigma of the scale, and then of each radar's yaw and delay."""
         n = self.x.size()
-        return [(self.x[i], sqrt(fabs(self.P[i * (n + 1)]))) for i in range(SCALE, n)]
+        found = [(self.x[i], sqrt(fabs(self.P[i * (n + 1)]))) for i in range(SCALE, n)]
+        # Wheels that creep err by more than their scale, and that does not average out.
+        found[0] = found[0][0], max(found[0][1], SPEED_ERROR / 2 / (norm(self.own) + 1e-9))
+        return found
 
     def lag(self, Index number, Index other):
         """The mean and sigma of the s by which one radar stamps later than another."""

@@ -29,6 +29,7 @@ _SPACING = 0.125  # s between the scans that are kept, in which little moves by 
 _KEPT = 8  # of those, and samples of scenery
 _BURST, _ROUTINE = 32, 3.0  # costly steps that may come in a row, and the s that then earn one more
 _BASELINE = 2.5  # m to drive between two scans that are aligned
+_CONFIRMED = 0.1  # share within which their shift confirms the odometry's
 _NOISY = 0.25  # m/s from which scatter is the radar's own, and not that of a bearing at speed
 
 
@@ -47,7 +48,8 @@ class DopplerTest:
         self.velocity: complex | None = None  # of the radar, when positions last gave it
         self._aligned = -math.inf  # and when that was
         self.is_used = True  # the scenery that it is given was decoded by this encoding
-        self._step, self._calm, self._budget = 0.0, 0, float(_BURST)
+        self._step, self._budget = 0.0, float(_BURST)
+        self._calm = 0  # examinations since the last doubt, which make the routine rarer
         self._scatters: deque[float] = deque(maxlen=3 * _KEPT)  # m/s
         self._peaks: deque[float] = deque(maxlen=_KEPT**2)  # the field's largest magnitudes
         self._scenery: deque[References] = deque(maxlen=_KEPT)
@@ -72,7 +74,8 @@ class DopplerTest:
     def start_over(self) -> None:
         """Time or place has jumped, so the next scans cannot be compared with the last."""
         self._past: deque[RawScan] = deque(maxlen=_KEPT)
-        self._movers, self._due, self._examined = Movers(), -math.inf, -math.inf
+        self._movers = Movers()
+        self._due = self._examined = self._wrapped = -math.inf
 
     def add(self, scan: RawScan, before: Floats | None, scenery: Scenery, is_amiss: bool) -> bool:
         """Take in a scan as it was sent, and the field of the one `before`. True if examined.
@@ -82,7 +85,8 @@ class DopplerTest:
         assert scan.doppler is not None
         t, past, held = scan.t, self._past, self.encoding
         if t < self._due:
-            return False
+            # An oncoming car is soon past, so one that seems to wrap is followed in every scan.
+            return t - self._wrapped < _KEPT * _SPACING and self._follow(scan, scenery, keep=False)
         if past and t - past[-1].t > _KEPT * _SPACING:
             self.start_over()
             past = self._past
@@ -92,17 +96,11 @@ class DopplerTest:
         past.append(scan)
         self._peaks.append(float(abs(scan.doppler).max()))
         reached, own = max(self._peaks) / abs(held.scale), scenery.velocity
-        shows_noise = self.is_used and self.agreed > 0 and not self.encoding.over_ground
-        if shows_noise and scenery.is_wide and abs(own) > CREEP:
-            self._scatters.append(scenery.scatter())
-        followed = self._movers.follow(scan, own, held, self.noise)
-        # A wrap puts a mover off by the field's whole width, and scenery at its other end.
-        wraps = self._movers.worst > 2 * reached * (1 - SPEED_ERROR)
+        suspect = is_amiss
+        if self.is_used and self.agreed > 0 and scenery.is_wide and abs(own) > CREEP:
+            self._scatters.append(0.0 if held.over_ground else scenery.scatter())
+            suspect |= len(self._scatters) in (SCANS, 2 * _KEPT)  # a first word, and a better
         aliased = not held.limit and scenery.is_wide and scenery.is_aliased(reached)
-        suspect = is_amiss or len(self._scatters) in (
-            SCANS,
-            2 * _KEPT,
-        )  # a first word on noise, and a better
         suspect |= 0 < held.limit < reached * (1 - SPEED_ERROR / 4)
         suspect |= aliased or 0 < self.stacked < SCANS
         suspect |= not self.checked and (abs(own) > CREEP or self._calm < SCANS)
@@ -115,16 +113,25 @@ class DopplerTest:
             self._examined = t
             self._calm = min(self._calm, 1) if is_amiss else self._calm
             self._examine(scan, before, scenery, aliased)
-        if followed is not None and not self.stacked:
-            # Movers are often mistaken for others. Once checked, only a wrap or a sign is heeded.
-            most = MOSTLY * len(followed)
-            if not self.checked or wraps or self._movers.opposed >= most or examined:
-                agreed = self._movers.agreeing >= most and not wraps
-                if agreed or not self.checked or wraps or self._movers.opposed >= most:
-                    independent = scan.velocity is not None or held.over_ground
-                    self._weigh(of_movers(followed, own, independent), agreed)
-                    return True
-        return examined
+        return self._follow(scan, scenery, keep=True) or examined
+
+    def _follow(self, scan: RawScan, scenery: Scenery, keep: bool) -> bool:
+        """True if the scan's movers were weighed."""
+        movers, held = self._movers, self.encoding
+        followed = movers.follow(scan, scenery.velocity, held, self.noise, keep)
+        if followed is None or self.stacked:
+            return False
+        # A wrap puts a mover off by the field's whole width.
+        wraps = movers.worst > 2 * max(self._peaks) / abs(held.scale) * (1 - SPEED_ERROR)
+        self._wrapped = scan.t if wraps else self._wrapped
+        agreed = movers.agreeing >= MOSTLY * len(followed) and not wraps
+        # Movers are often mistaken for others. Once checked, only a wrap or a sign is heeded.
+        heeded = wraps or not self.checked or movers.opposed >= MOSTLY * len(followed)
+        if not (heeded or (agreed and scan.t == self._examined)):
+            return False
+        independent = scan.velocity is not None or held.over_ground
+        self._weigh(of_movers(followed, scenery.velocity, independent), agreed)
+        return True
 
     def _examine(
         self, scan: RawScan, before: Floats | None, scenery: Scenery, aliased: bool
@@ -133,7 +140,7 @@ class DopplerTest:
         if before is not None:
             change = 1 if is_stacked(before, scan.doppler) else -1
             self.stacked = min(max(self.stacked + change, 0), SCANS)
-        if not self._step and len(self._peaks) < self._peaks.maxlen:  # type: ignore[operator]
+        if not self._step and len(self._peaks) < _KEPT**2:  # a grid shows early or never
             self._step = step_of(scan.doppler)
         scatter = median(self._scatters) if len(self._scatters) >= SCANS else 0.0
         rounding = self.step / math.sqrt(12)
@@ -142,10 +149,8 @@ class DopplerTest:
         self._calm = min(self._calm + 1, SCANS)
         if self.stacked or len(scenery) < FEWEST:  # stacked returns are also where they were
             return
-        odometry, own = (
-            None if scan.velocity is None else complex(*scan.velocity[:2]),
-            scenery.velocity,
-        )
+        odometry = None if scan.velocity is None else complex(*scan.velocity[:2])
+        own = scenery.velocity
         if odometry is not None and max(abs(odometry), abs(own)) < CREEP:
             return
         fits = odometry and abs(abs(own / odometry) - 1) < SPEED_ERROR and (own / odometry).real > 0
@@ -171,21 +176,17 @@ class DopplerTest:
         """Find the scenery by positions alone."""
         speed = max(abs(odometry or own), abs(self.velocity or 0))
         seconds = _BASELINE / speed if speed > CREEP else _SPACING * self._calm
-        earlier = next(
-            (old for old in reversed(self._past) if scan.t - old.t >= seconds), self._past[0]
-        )
-        if (
-            scan.t - earlier.t < seconds / 2
-            or earlier is scan
-            or (speed < CREEP and self._calm % 2)
-        ):
+        *past, _ = self._past
+        earlier = min(past, key=lambda old: abs(scan.t - old.t - seconds), default=scan)
+        # At a standstill a short baseline and a long one will do.
+        if scan.t - earlier.t <= seconds / 2 or (speed < CREEP and self._calm % 2):
             return
         self._budget = max(self._budget - 1, 0)
         expected = None if odometry is None else complex(*(scan.pose - earlier.pose)[:2, 3])
         motion = register(earlier, scan, expected)
-        if motion and odometry and expected and abs(motion.shift / expected - 1) < SPEED_ERROR:
+        source: Source = "odometry"
+        if motion and odometry and expected and abs(motion.shift / expected - 1) < _CONFIRMED:
             velocity = odometry
-            source: Source = "odometry"
         elif motion and motion.clear:
             velocity = self.velocity = motion.velocity if motion.moved else 0j
             self._aligned, source = scan.t if motion.moved else -math.inf, "alignment"

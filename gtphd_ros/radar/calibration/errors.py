@@ -18,9 +18,9 @@ _SURE = 3.0  # standard deviations by which an error must exceed half its tolera
 def matters(name: str, error: float, sigma: float, mattered: bool) -> bool:
     """Whether an error is beyond the tolerance. One that has `mattered` does until it is small."""
     tolerance = wording.TOLERANCES[name]
-    return abs(error) > (
-        tolerance / 2 if mattered else max(tolerance, tolerance / 2 + _SURE * sigma)
-    )
+    if mattered:
+        return abs(error) > tolerance / 2
+    return abs(error) > max(tolerance + sigma, tolerance / 2 + _SURE * sigma)
 
 
 def review(
@@ -66,11 +66,11 @@ def _review_yaws(
             errors[radar] = askew or yaws[radar.number][0] - radar.settings.yaw_offset
     # Of an even number, the half that is nearer to TF is believed.
     shared = median([*errors.values(), *[0.0] * (1 - len(errors) % 2)]) if len(errors) > 1 else 0.0
-    line = ""
+    line, was = "", "the odometry's heading" in vehicle.active
     for radar in radars:
         (yaw, sigma), error = yaws[radar.number], errors.get(radar, 0.0)
         askew = estimator.mount(radar.number)[2]
-        is_shared = abs(error - shared) < abs(error) / 2
+        is_shared = abs(error - shared) < abs(error) / 2 and matters("yaw_offset", shared, 0, was)
         off = not askew and matters("yaw_offset", error, sigma, "yaw_offset" in radar.off)
         caveat = ", or the odometry's heading is off" * (len(errors) == 1)
         radar.correct(t, "yaw_offset", yaw, off, caveat, said=not is_shared)

@@ -7,5 +7,5 @@ class Movers:
     agreeing: int
     opposed: int
     def follow(
-        self, scan: RawScan, own: complex, held: Encoding, noise: float
+        self, scan: RawScan, own: complex, held: Encoding, noise: float, keep: bool = True
     ) -> Floats | None: ...

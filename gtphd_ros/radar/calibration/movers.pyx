@@ -47,19 +47,25 @@ cdef class Movers:
 
     cdef vector[vector[Mover]] scans  # the newest first
     cdef vector[double] times
+    cdef bint passing  # the newest is not to be kept
     cdef readonly double worst  # m/s by which a reference's Doppler was furthest off
     cdef readonly Index agreeing, opposed  # references that it fitted, and fitted only if negated
 
-    def follow(self, scan, own, held, double noise):
+    def follow(self, scan, own, held, double noise, bint keep=True):
         """Take in a scan from a radar with the velocity `own`, whose Doppler is read as `held`.
 
         Gives (n, 4) field, range rate, scenery's range rate and sigma, or None if there are none.
+        Later scans are compared with this one only if asked to `keep` it.
         """
         cdef vector[vector[Mover]] past, samples
         cdef vector[double] ages, supports
         cdef vector[Reference] found, references
         cdef Index i, back, stride = 1
         cdef double period = 2 * held.limit, speed = 0
+        if self.passing:
+            self.scans.erase(self.scans.begin())
+            self.times.erase(self.times.begin())
+        self.passing = not keep
         self.scans.insert(self.scans.begin(), movers_of(scan, own, held, noise))
         self.times.insert(self.times.begin(), <double>scan.t)
         cdef Index kept = min(<Index>self.times.size(), 2 * SCANS + 1)

@@ -11,16 +11,16 @@ from gtphd_ros.radar.calibration.encoding import Encoding
 from gtphd_ros.radar.calibration.registration import Places, level_places, patches, thinned
 from gtphd_ros.radar.raw_scan import RawScan
 
-SPEED_ERROR = 0.12  # share by which a speed from wheels, or from two scans' stamps, may be off
+SPEED_ERROR = 0.15  # share by which a speed from wheels, or from two scans' stamps, may be off
 _MOST = 40  # returns of one scan's scenery are plenty to tell one curve from another
 _FIT = 2.5  # standard deviations within which a return bears an encoding out
 _BODY = 8.0  # m; returns this near each other may be a lorry that keeps pace, and get one vote
 
 Source = Literal["odometry", "alignment", "Doppler"]
 # What a velocity may have to be multiplied by to be true. A mount may be crooked.
-_STEPS = np.linspace(-SPEED_ERROR, SPEED_ERROR, 9)
+_STEPS = np.linspace(-SPEED_ERROR, SPEED_ERROR, 11)
 _GUESSES: dict[Source, Places] = {
-    "odometry": np.exp(1j * np.linspace(-SPEED_ERROR, SPEED_ERROR, 15)),
+    "odometry": np.exp(1j * np.linspace(-SPEED_ERROR, SPEED_ERROR, 19)),
     "alignment": np.exp(_STEPS + 1j * _STEPS[:, None]).ravel(),
 }
 
@@ -72,7 +72,7 @@ def of_scenery(
         kept = thinned(np.arange(len(rows)), 3 * _MOST)
     rays = places[kept] / (np.linalg.norm(scan.points[rows[kept]], axis=1) + 1e-9)
     rates = (rays * -velocities.conj()[:, None]).real.copy()
-    sigma = np.full(len(kept), 2 * noise + SPEED_ERROR / 8 * abs(velocity))
+    sigma = np.full(len(kept), 2 * noise + SPEED_ERROR / 10 * abs(velocity))
     return References(scan.doppler[rows[kept]], rates, rates, sigma, velocities, True, error)
 
 

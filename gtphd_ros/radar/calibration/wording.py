@@ -10,7 +10,7 @@ from gtphd_ros.radar.calibration.state import PLAIN, aside, lateness, upward
 # Errors up to these are within what sound vehicles have, and what the tracker bears.
 TOLERANCES = {
     "yaw_offset": math.radians(1.5),
-    "pitch_offset": math.radians(2.0),
+    "pitch_offset": math.radians(1.5),
     "delay": 0.06,  # s
     "odom_scale": 0.03,
 }
