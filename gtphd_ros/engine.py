@@ -5,20 +5,28 @@ from __future__ import annotations
 import itertools
 import math
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from gtphd_ros.arrays import Cells, Floats
+from gtphd_ros.arrays import Cells, Floats, Ints
 from gtphd_ros.ego.frame import GivenFrame, level_motion
+from gtphd_ros.filter.partitions import Partitions
 from gtphd_ros.filter.recursion import Recursion
 from gtphd_ros.parameters import Config
 from gtphd_ros.radar.calibration.radars import Corrected, Radars
 from gtphd_ros.radar.occupancy import Occupancy
+from gtphd_ros.radar.prepared_scan import PreparedScan
 from gtphd_ros.radar.raw_scan import MOST_RADARS, RawScan
 from gtphd_ros.radar.rig import Rig
+from gtphd_ros.road.labels import label
 from gtphd_ros.road.model import Road
+from gtphd_ros.road.users import RoadUsers
 from gtphd_ros.trajectory import Tracks
+
+# Is shown each scan with its partitions, if it was used, and the rows as sent that it has.
+Watcher = Callable[[RoadUsers, PreparedScan, Partitions | None, Ints | None], None]
 
 _REPLAYED = 1.5  # s of scans that are tracked again once their Doppler is understood
 
@@ -32,6 +40,8 @@ class Engine:
     # Of the last scan, in the frame that its pose was given in:
     corrected: Corrected
     pose: Floats  # (4, 4) of its radar, as given or else as reckoned
+
+    watcher: Watcher | None = None
 
     def __init__(self, config: Config, from_driver: bool = True) -> None:
         self.config, self._from_driver = config, from_driver
@@ -86,21 +96,23 @@ class Engine:
         if scan.reckoned:
             outward = np.linalg.inv(level_motion(*estimator.frame()))
             self.pose, self.velocity = outward @ inward @ raw.pose, outward[:3, :3] @ velocity
-        tracks = self._track(scan, velocity, corrected.informative)
+        tracks = self._track(scan, velocity, corrected.informative, raw.sent or len(raw.points))
         self._reporting = len(tracks) > 0
         return (
             self._frame.riding(tracks, scan.t, velocity) if rides else self._frame.grounded(tracks)
         )
 
-    def _track(self, raw: RawScan, velocity: Floats, informative: bool) -> Tracks:
-        road, recursion = self.road, self.filter
+    def _track(self, raw: RawScan, velocity: Floats, informative: bool, sent: int) -> Tracks:
+        road, recursion, labels = self.road, self.filter, np.zeros(sent, int)
         if not informative:
             raw = raw.take(np.zeros(len(raw.points), bool))
         radar, scan = self.rig.place(raw, velocity, self.radars.estimator.variance)
         road.before_prediction(scan)
         recursion.predict(scan.t)
         if not informative:
-            return road.coast(scan)
+            if self.watcher:
+                self.watcher(road.users, scan, None, raw.rows)
+            return replace(road.coast(scan), labels=labels)
         radar.observe(scan, recursion.mixture)
         selection = road.before_update(scan)
         partitions = recursion.update(scan, selection, road.births.intensity)
@@ -108,13 +120,17 @@ class Engine:
         radar.chart(scan, self._occupancy)
         radar.learn(scan)
         tracks = road.report()
+        rows = slice(None) if raw.rows is None else raw.rows
+        labels[rows] = label(road.users, scan, partitions, tracks.id)
+        if self.watcher:
+            self.watcher(road.users, scan, partitions, raw.rows)
         most = self.config.filter.max_components
         if len(tracks) > most / 2 and len(recursion.mixture) >= most:
             self.radars.findings.mention(
                 f"{most} components cannot hold so many tracks, so the least likely are dropped: "
                 "raise filter.max_components"
             )
-        return tracks
+        return replace(tracks, labels=labels)
 
     def static_map(self, corner: Floats, n: int) -> Cells:
         """(n, n) cells from the (4, 4) pose `corner`. They fill from the first call on."""

@@ -32,6 +32,7 @@ class RawScan:
     reckoned: bool = False  # the odometry has stopped, so the pose is stale and gives the mount
     jumped: bool = False  # the pose does not follow from the last, though the vehicle's does
     rows: Ints | None = None  # (n,) which of the returns as sent these are; None if all
+    sent: int = 0  # how many those were, if `rows` came with the scan
 
     def take(self, kept: Bools) -> RawScan:
         """The scan with only some of its returns."""

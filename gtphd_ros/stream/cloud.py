@@ -35,6 +35,7 @@ class Returns:
     confidence: Floats | None = None  # (n,) up to 1, by the radar's own flags
     encoding: Encoding = field(default_factory=Encoding)  # of the Doppler as sent, as far as known
     rows: Ints | None = None  # (n,) their rows in the message; None if it had just these
+    sent: int = 0  # rows that the message had
 
     def __len__(self) -> int:
         return len(self.points)
@@ -81,7 +82,8 @@ def decode(message: Any, radar: Radar) -> Returns:
         rows.view(f"V{rows.itemsize}").tobytes(), polar, use_doppler
     )
     name = name if use_doppler else None
-    return Returns(points, doppler, rcs, name, fields, dropped, confidence, rows=kept)
+    sent = len(rows)
+    return Returns(points, doppler, rcs, name, fields, dropped, confidence, rows=kept, sent=sent)
 
 
 @np.errstate(all="ignore")

@@ -157,4 +157,5 @@ def raw_scan(scan: Arrival, place: Placement) -> RawScan:
         reckoned=place.reckoned,
         jumped=place.jumped or place.switched,
         rows=returns.rows,
+        sent=returns.sent,
     )

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gtphd_ros.arrays import Cells, Floats
+from gtphd_ros.arrays import Cells, Floats, Ints
 from gtphd_ros.radar.calibration.encoding import wrapped
 from gtphd_ros.stream.cloud import Returns
 from gtphd_ros.trajectory import Tracks
@@ -65,6 +65,12 @@ class Step:
         """(3,) of that frame's origin, over the ground."""
         x, y = self.pose[:2, 3] - self.vehicle_pose[:2, 3]
         return self.radar_velocity - self.turn_rate * np.array([-y, x, 0])
+
+    @property
+    def labels(self) -> Ints:
+        """(n,) the id of the track that took each of `returns`, or 0."""
+        rows = self.returns.rows
+        return self.tracks.labels if rows is None else self.tracks.labels[rows]
 
     @cached_property
     def points(self) -> Floats:
