@@ -212,6 +212,19 @@ cdef class Scenery:
         return self.refine(best, self.tolerance(&best))
 
 
+def extremes(raw):
+    """A scan's largest range and range rate, at a fraction of NumPy's cost."""
+    cdef Index i, n = len(raw.points)
+    cdef double square = 0, fastest = 0
+    p = doubles(raw.points, 3 * n)
+    for i in range(n):
+        square = max(square, squared(p[3 * i]) + squared(p[3 * i + 1]) + squared(p[3 * i + 2]))
+    if raw.doppler is not None:
+        for rate in doubles(raw.doppler, n):
+            fastest = max(fastest, fabs(rate))
+    return sqrt(square), fastest
+
+
 cdef inline bint is_wide(const Fit* fit) nogil:
     return fit.support >= FEWEST and det(fit.information) > squared(WIDE * trace(fit.information))
 

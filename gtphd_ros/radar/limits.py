@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gtphd_ros.ego.scenery import extremes
 from gtphd_ros.parameters import Radar
 from gtphd_ros.radar.calibration.findings import Findings
 from gtphd_ros.radar.raw_scan import RawScan
@@ -21,12 +22,13 @@ def within_range(
     """The scan without them, which are counted in `dropped`."""
     if settings.model != "real":
         return replace(scan, doppler=None)
+    farthest, fastest = extremes(scan)
+    if farthest <= settings.max_range and fastest < _FASTEST:
+        return scan
     squares = np.einsum("ij,ij->i", scan.points, scan.points)
     near = squares <= settings.max_range**2
     if scan.doppler is not None:
         near &= abs(scan.doppler) < _FASTEST
-    if near.all():
-        return scan
     if squares.min() > max(_MAP_COORDINATES, settings.max_range) ** 2:
         findings.mention(
             "the returns are in map coordinates, so the radar's place is unknown and tracking "

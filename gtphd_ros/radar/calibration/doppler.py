@@ -9,7 +9,7 @@ from statistics import median
 import numpy as np
 
 from gtphd_ros.arrays import Floats
-from gtphd_ros.ego.scenery import Scenery
+from gtphd_ros.ego.scenery import Scenery, extremes
 from gtphd_ros.radar.calibration import hypotheses
 from gtphd_ros.radar.calibration.content import is_stacked
 from gtphd_ros.radar.calibration.encoding import Encoding, step_of
@@ -94,7 +94,7 @@ class DopplerTest:
         self._due = max(self._due + _SPACING, t + _SPACING / 2)
         self._budget = min(self._budget + (t - past[-1].t if past else 0) / _ROUTINE, _BURST)
         past.append(scan)
-        self._peaks.append(float(abs(scan.doppler).max()))
+        self._peaks.append(extremes(scan)[1])
         reached, own = max(self._peaks) / abs(held.scale), scenery.velocity
         suspect = is_amiss
         if self.is_used and self.agreed > 0 and scenery.is_wide and abs(own) > CREEP:
