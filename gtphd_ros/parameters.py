@@ -253,7 +253,7 @@ class Output:
     """Which tracks are reported, and how."""
 
     min_existence: float = _define(
-        0.6, "", "Existence from which a track is reported, with continuity.", 0.01, 1, live=True
+        0.5, "", "Existence from which a track is reported, with continuity.", 0.01, 1, live=True
     )
     min_age: float = _define(0.0, "s", "Age from which it is reported.", 0, 60, live=True)
     min_evidence: float = _define(

@@ -18,15 +18,16 @@ from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
 from gtphd_ros.road.sample cimport CORRELATION, RECENT, REVISIT, Point, gather, keep
 from gtphd_ros.road.shapes cimport Catalogue, to_returns
-from gtphd_ros.road.user cimport CLASSES, LIKELY, PEDESTRIAN, SHAPES, sighting
+from gtphd_ros.road.user cimport CLASSES, LIKELY, PEDESTRIAN, SHAPES, sighting, walks
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 cdef Index SAMPLED = 8  # returns of one scan that are kept
 cdef double MEMORY = 4  # s of detections; long enough to see a body from more than one side
 cdef double SPARSE = 6  # returns in a scan at which they tell half of what independent ones would
 cdef double SATURATED = 60  # independent returns, past which the catalogue's own error dominates
-cdef double PULL = 300  # returns a second that the expected spread counts for in the extent
-cdef double PULL_PED = 20
+# Returns a second that the expected spread counts for in the filter's extent.
+cdef double RIGID_PULL = 300  # of a vehicle, whose outline is known
+cdef double LOOSE_PULL = 20  # of a person, who has none
 cdef double ASKEW = 0.5  # rad², of a heading that is not known
 
 cdef double SETTLED = 0.3  # s of detections at which the features are half believed
@@ -136,9 +137,9 @@ cdef void revise(RoadUser* user, const Component* c, Catalogue catalogue, Prepar
         kept = exp(-fresh * CORRELATION / returns / MEMORY)
         for h in range(<int>SHAPES):
             user.fit[h] = kept * user.fit[h] + fresh / total * fits[h]
+        user.fitted = kept * user.fitted + fresh
     class_likelihoods(user, c, classes)
-    power = temper(returns, returns * min(user.sighted, MEMORY) / CORRELATION)
-    catalogue.infer(user.fit, power, classes, returns, &aspect, &user.body)
+    catalogue.infer(user.fit, temper(returns, user.fitted), classes, returns, &aspect, &user.body)
     user.plausible, user.fitted_at = catalogue.evidence(classes), scan.t
     find_centre(user, c, scan.origin)
 
@@ -152,12 +153,13 @@ cdef double temper(double returns, double weight) nogil:
 cdef inline void tell(Component* c, const RoadUser* user, double dt) nogil:
     size, spread = times(user.body.size, 0.25), user.body.spread  # an outline is at two sigmas
     c.to_centre, c.outline = user.to_centre, Sym(0, 0, 0)
-    if c.extended or user.body.classes[<int>PEDESTRIAN] < 0.5:
+    if c.extended or walks(user) < 0.5:
         c.outline = rotated(Sym(squared(size.x), 0, squared(size.y)), user.heading)
     if c.extended:
         dof, askew = c.v - <double>DOF_OFFSET, min(user.heading_variance, ASKEW) * spread.x
         expected = rotated(Sym(spread.x, 0, spread.y + askew), user.heading)
-        c.V = scale(blend(extent(c), expected, -expm1(-(PULL + (PULL_PED - PULL) * user.body.classes[0]) * dt / dof)), dof)
+        pull = RIGID_PULL + walks(user) * (LOOSE_PULL - RIGID_PULL)
+        c.V = scale(blend(extent(c), expected, -expm1(-pull * dt / dof)), dof)
 
 
 cdef void class_likelihoods(const RoadUser* user, const Component* c, double* likelihoods) nogil:
@@ -173,6 +175,7 @@ cdef void class_likelihoods(const RoadUser* user, const Component* c, double* li
     for k in range(<int>CLASSES):
         usual = log(LIMBS if k == PEDESTRIAN else RIGID + WHEELS * features.top_speed)
         fit = student(spread, Normal(usual, sure if (spread < usual) == (k == PEDESTRIAN) else 1.0))
+        fit = pow(fit, 2 - sure)
         fit *= student(features.rcs, USUAL[k].rcs) if features.rcs else 1.0
         speed = USUAL[k].speed
         error = (clamp(speed.mean, slowest, fastest) - speed.mean) / speed.sigma

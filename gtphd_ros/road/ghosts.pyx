@@ -11,21 +11,21 @@ from gtphd_ros.filter.cells cimport Cell
 from gtphd_ros.filter.mixture cimport Component, extent, velocity_covariance
 from gtphd_ros.filter.partitions cimport Partitions
 from gtphd_ros.filter.sym2 cimport (
-    add, clamp, dot, left, minus, norm, plus, quadratic, scale, squared, times, trace, unit,
+    add, clamp, dot, left, minus, norm, plus, quadratic, squared, times, trace, unit,
 )
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
 from gtphd_ros.radar.static_map cimport StaticMap
-from gtphd_ros.road.user cimport PEDESTRIAN, Cues, RoadUser, existence, sighting
+from gtphd_ros.road.user cimport Cues, RoadUser, existence, sighting, walks
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 # ln odds of an echo for one unit of each cue, from benchmarks/fit_ghosts.py.
 cdef Cues WEIGHTS = dict(
-    wall=3.13, image=3.25, tail=4.95, clutter=0.28, doubted=1.57, range_rate=-0.62, oncoming=-1.86,
+    wall=3.13, image=3.25, tail=7, clutter=0.28, doubted=1.57, range_rate=-0.62, oncoming=-1.86,
     returns=-0.7, sighted=-0.66, own_speed=0.41, false_alarms=0.58, plausible=-0.21, strong_walker=0.22,
     velocity_variance=0.78, wander=1.41, base=-2.98,
 )
-cdef double G0 = 0
+cdef double G0 = -0.2
 cdef double ROOTED = -4.5  # ln odds of a source that stays in its place
 cdef double ROOTED_IN_CLUTTER = 0.9  # more for each unit of the cue `clutter`
 
@@ -39,7 +39,7 @@ cdef double MANY = 6  # returns in a scan, past which more tell of the radar and
 cdef double SETTLING = 8  # s in which its place is learnt
 cdef double SWAY = 0.35  # m, 1 sigma, by which a rooted source moves
 cdef double CREEPING = 0.5  # m/s; a road user that starts a track is seldom slower
-cdef double PROVEN = 10  # ln Bayes factor that stands, though the road user comes back
+cdef double LAPSE = 2  # 1/s of range rates that lead nowhere, at which that proof fades
 
 
 def observe(RoadUsers users, PreparedScan scan, Partitions partitions, StaticMap ground):
@@ -88,15 +88,15 @@ cdef void note(
 
 cdef void test_displacement(RoadUser* user, const Component* c, const Cell* w, double worth) nogil:
     """A road user gets about as far as its velocity says, and a rooted source gets nowhere."""
-    way = minus(c.position, user.root)
+    way = minus(w.mean, user.root)
     user.root = plus(user.root, times(way, worth / SETTLING))
-    rooted = squared(SWAY) + quadratic(add(scale(extent(c), 0.5), w.noise), unit(way))
+    rooted = squared(SWAY) + quadratic(add(extent(c), w.noise), unit(way)) / w.count
     wider = 1 + squared(max(user.travelled, CREEPING * user.sighted)) / rooted
     moved = 0.5 * dot(way, way) / rooted * (1 - 1 / wider) - log(wider)
-    user.moved = max(moved, user.moved) if user.moved > PROVEN else moved
+    user.moved = max(moved, user.moved - LAPSE * worth * w.moving)
 
 
-def judge(RoadUsers users, PreparedScan scan, double prior):
+def judge(RoadUsers users, PreparedScan scan, double prior, bint merges):
     """The probability that each is a road user. `prior` is a factor on the odds against."""
     cdef Index k
     cdef double echo
@@ -111,11 +111,12 @@ def judge(RoadUsers users, PreparedScan scan, double prior):
         cues.returns = log(clamp(features.returns, 1, MANY))
         cues.sighted = log(clamp(user.sighted, 0.01, 2 * MEMORY))
         cues.plausible = log(user.plausible + 1e-4) if user.plausible else 0.0
-        cues.strong_walker = user.body.classes[<int>PEDESTRIAN] * clamp(features.rcs, -20, 20)
+        cues.strong_walker = walks(user) * clamp(features.rcs, -20, 20)
         cues.velocity_variance, cues.base, echo = log(trace(velocity_covariance(c))), 1, G0
         echo += cues.wall * scan.echo_bias
         for k in range(sizeof(Cues) // sizeof(double)):
             echo += (<double*>&WEIGHTS)[k] * (<double*>cues)[k]
         rooted = ROOTED + ROOTED_IN_CLUTTER * cues.clutter - user.moved
-        odds = exp(min(echo, 50.0)) + exp(min(rooted, 50.0)) + user.piece
+        odds = exp(min(echo, 50.0)) + exp(min(rooted, 50.0))
+        odds += user.piece if user.compared or not merges else 1.0  # even, until it is tested
         user.real = 1 / (1 + prior * odds)

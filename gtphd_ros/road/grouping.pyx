@@ -12,7 +12,7 @@ from gtphd_ros.road.user cimport PEDESTRIAN
 
 cdef double PLENTY = 30  # independent returns, past which the catalogue's own error dominates
 cdef double COMPANY = -1  # ln odds that what moves alike, close by, is another road user
-cdef double WALKING_TOGETHER = 3  # more for people
+cdef double WALKING_TOGETHER = 4  # more for people
 cdef double SIZE_ERROR = 0.13  # share of their size by which two bodies may seem to overlap
 cdef double HEADWAY = 0.25  # s, which few drivers undercut
 cdef double LUMPY = -1  # ln of how much better one body's returns may fit two, with no gap

@@ -21,10 +21,10 @@ from gtphd_ros.road.users cimport RoadUsers, heaviest
 cdef double ONE = -1  # ln odds of two, below which they are merged
 cdef double SURELY_TWO = 10  # ln odds at which a test a second is enough
 cdef double MEMORY = 2  # s over which the odds are averaged
-cdef double ALIKE = 0.3  # m/s, 1 sigma, between parts of one body
+cdef double ALIKE = 0.2  # m/s, 1 sigma, between parts of one body
 cdef double TRAFFIC = 1.0  # m/s, 1 sigma, between neighbours
 cdef double UNSURE = 0.2  # share of the scatter between the pieces by which their mean is in doubt
-cdef Vec NEAR = Vec(7, 3)  # m between the ends, and across between the centres, of pieces
+cdef Vec NEAR = Vec(10, 3)  # m between the ends, and across between the centres, of pieces
 
 
 def merge(Grouping grouping, RoadUsers users, PreparedScan scan, double dt):
@@ -188,8 +188,10 @@ cdef void refit(
         factor, context = saturate(points), context_of(user, c, scan.origin)
         whole = grouping.assess(&points[0], points.size(), &context)
         was_piece = whole.body.size.x > user.body.size.x + theirs.body.size.x / 3
+        kept = 0.0 if was_piece else 1.0
+        user.fitted = kept * user.fitted + whole.weight / factor
         for i in range(<Index>SHAPES):
-            user.fit[i] = (0.0 if was_piece else user.fit[i]) + whole.fit[i] / factor
+            user.fit[i] = kept * user.fit[i] + whole.fit[i] / factor
     user.fitted_at, user.body.size.x = scan.t, 0  # so that it is revised at once
 
 

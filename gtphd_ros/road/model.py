@@ -82,7 +82,7 @@ class Road:
         if catalogue:
             body.infer(users, catalogue, scan, self._dt, revises)
         odds = 0.0 if scan.is_ideal else (config.output.min_evidence / Output.min_evidence)
-        ghosts.judge(users, scan, odds)
+        ghosts.judge(users, scan, odds, self._groups())
 
     def coast(self, scan: PreparedScan) -> Tracks:
         """Report as predicted, in place of the update with a scan that tells nothing."""

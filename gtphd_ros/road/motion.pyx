@@ -11,7 +11,7 @@ from gtphd_ros.filter.sym2 cimport (
 )
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.road.sample cimport turn
-from gtphd_ros.road.user cimport PEDESTRIAN, RoadUser, four_wheeled
+from gtphd_ros.road.user cimport RoadUser, four_wheeled, walks
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 cdef double STAY_POINT = 0.1  # probability that a car shows as a point for one more second
@@ -49,8 +49,8 @@ def expect(RoadUsers users, target, Mixture small, Mixture vehicles):
 
 
 cdef void by_class(Component* c, const RoadUser* user, double low, double high) nogil:
-    speed, walks = norm(c.velocity), user.body.classes[<int>PEDESTRIAN]
-    rolls = squared(1 - walks) / (squared(1 - walks) + squared(walks))  # or a doubt would dominate
+    speed, p = norm(c.velocity), walks(user)
+    rolls = squared(1 - p) / (squared(1 - p) + squared(p))  # or a doubt would dominate
     # What is seen well can be followed through a turn on the spot.
     walking = isotropic(squared(min(low * sqrt(returns_per_scan(c)), high)))
     across = squared(SWERVE * min(speed / ROLLING, 1.0)) + min(user.heading_variance, 1.0)

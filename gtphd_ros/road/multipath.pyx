@@ -15,7 +15,7 @@ from gtphd_ros.filter.sym2 cimport (
 from gtphd_ros.filter.vectors cimport Index, Keyed, first_from, rank
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
 from gtphd_ros.radar.static_map cimport StaticMap
-from gtphd_ros.road.user cimport CLASSES, LIKELY, PEDESTRIAN, RoadUser, Sight, existence
+from gtphd_ros.road.user cimport CLASSES, LIKELY, RoadUser, Sight, existence, walks
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 cdef double[4] OPACITY = [0.3, 0.3, 0.5, 0.95]  # of each class: radar passes under a car
@@ -49,10 +49,6 @@ def trace(RoadUsers users, PreparedScan scan, StaticMap ground):
             user.sight = Sight(0, faint if most else 0.0, own_image(heaviest(users, user), scan))
         behind_bodies(users, scan)
         behind_walls(users, scan, ground)
-
-
-cdef inline double walks(const RoadUser* user) nogil:
-    return user.body.classes[<int>PEDESTRIAN]
 
 
 cdef inline double own_image(const Component* c, PreparedScan scan) nogil:

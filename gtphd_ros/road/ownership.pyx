@@ -12,7 +12,7 @@ from gtphd_ros.filter.scan cimport Return
 from gtphd_ros.filter.sym2 cimport add, det, left, local, minus, quadratic, squared, times
 from gtphd_ros.filter.vectors cimport Index, Keyed, rank
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
-from gtphd_ros.road.user cimport LIKELY, RoadUser, existence, four_wheeled
+from gtphd_ros.road.user cimport LIKELY, RoadUser, existence, four_wheeled, walks
 from gtphd_ros.road.users cimport RoadUsers
 
 # A return that cannot start a track is tried only within three sigmas of a likely component.
@@ -52,7 +52,7 @@ def select(RoadUsers users, PreparedScan scan):
         for i in range(n):
             j, z = claims[i].component, &scan.returns[i]
             z.speed += claims[i].fold
-            if j >= 0 and four_wheeled(users.of[j]) > 0.5:
+            if j >= 0 and users.of[j].body.size.x and walks(users.of[j]) < 0.5:
                 c, user = &users.mixture.components[j], users.of[j]
                 selection.owner[i] = c.track
                 if covers(user, c, z):

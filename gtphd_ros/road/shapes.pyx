@@ -16,15 +16,15 @@ from gtphd_ros.parameters import Vehicle
 cdef extern from "<math.h>" nogil:
     float sqrtf(float)
 
-SHARES = 0.35, 0.08, 0.51, 0.06  # of each class, among the moving road users in a town
+SHARES = 0.33, 0.12, 0.49, 0.06  # of each class, among the moving road users in a town
 # How a vehicle reflects: the share of such, the share of returns from its faces, and blur in m.
 SURFACES = (0.85, 0.45, 0.25), (0.15, 0.8, 0.1)
 BODIES = [  # class, share of it, length and width in m, and how it reflects
-    (PEDESTRIAN, 0.72, 0.5, 0.5, [(1, 0, 0.05)]),
-    (PEDESTRIAN, 0.18, 1.0, 0.7, [(1, 0, 0.15)]),  # in full stride, or with a pram
-    (PEDESTRIAN, 0.10, 0.7, 0.7, [(1, 0, 0.9)]),  # smeared by a room's echoes
-    (TWO_WHEELER, 0.8, 1.8, 0.6, [(1, 0, 0.1)]),
-    (TWO_WHEELER, 0.2, 2.2, 0.8, [(1, 0.8, 0.1)]),
+    (PEDESTRIAN, 0.6, 0.5, 0.5, [(1, 0, 0.05)]),
+    (PEDESTRIAN, 0.15, 1.0, 0.7, [(1, 0, 0.15)]),  # in full stride, or with a pram
+    (PEDESTRIAN, 0.25, 0.6, 0.6, [(0.5, 0, 0.45), (0.5, 0, 0.9)]),  # smeared by a room's echoes
+    (TWO_WHEELER, 0.7, 1.8, 0.6, [(1, 0, 0.1)]),
+    (TWO_WHEELER, 0.3, 2.2, 0.8, [(1, 0.8, 0.1)]),
     (CAR, 0.015, 2.8, 1.6, SURFACES),
     (CAR, 0.06, 3.6, 1.7, SURFACES),
     (CAR, 0.25, 4.25, 1.82, SURFACES),
@@ -39,9 +39,9 @@ BODIES = [  # class, share of it, length and width in m, and how it reflects
 ]
 
 cdef double CORNER = 1.2  # times what a side as wide returns: lamps are corner reflectors
-cdef double STRAY = 1e-3  # 1/m², density of a track's returns that are not from its body
+cdef double STRAY = 3e-4  # 1/m², density of a track's returns that are not from its body
 cdef double T_SCALE = 0.83  # of Student's t, in sigmas of the Gaussian whose core it has
-cdef double SPOT = 0.5  # probability that a far car of one return always gives it at one spot
+cdef double SPOT = 0.3  # probability that a far car of one return always gives it at one spot
 cdef double RESOLVED = 40  # m within which a radar mostly finds several spots on a car
 cdef double REVEALING = 6  # returns in a scan from which they mostly reach a body's ends
 cdef double SMEARED = 8  # returns in a scan from which a radar shows a person's echoes too
@@ -119,7 +119,7 @@ cdef class Catalogue:
         revealed = returns / (returns + REVEALING)
         for h in range(<int>SHAPES):
             shape = &self.shapes[h]
-            prior = shape.prior * (smeared if shape.blur > squared(shape.size.x) else 1.0)
+            prior = shape.prior * (smeared if shape.blur > squared(shape.size.y / 2) else 1.0)
             fit = exp(temper * (fits[h] - best))
             if shape.kind < CAR:
                 spot = max(spot, fit)
@@ -150,6 +150,7 @@ cdef class Catalogue:
 cdef void moments(const Shape* shapes, const double* given_class, Vec eye, Body* body) nogil:
     """Fill in a body from its classes, and from the probability of each shape in its class."""
     cdef int h, likeliest = 0
+    cdef double alike = 0
     for h in range(<int>CLASSES):
         likeliest = h if body.classes[h] > body.classes[likeliest] else likeliest
     body.size = body.spread = body.reach = body.size_variance = body.reach_variance = Vec(0, 0)
@@ -158,7 +159,10 @@ cdef void moments(const Shape* shapes, const double* given_class, Vec eye, Body*
         body.reach = plus(body.reach, times(shape.size, p * shape.faces / 2))
         if shape.kind == likeliest:
             body.size = plus(body.size, times(shape.size, given_class[h]))
-            body.spread = plus(body.spread, times(spread_of(shape, eye), given_class[h]))
+        # While a car may yet be a lorry, the filter must look for its far end.
+        if min(shape.kind, <int>CAR) == min(likeliest, <int>CAR):
+            body.spread, alike = plus(body.spread, times(spread_of(shape, eye), p)), alike + p
+    body.spread = times(body.spread, 1 / alike)
     for h in range(<int>SHAPES):
         shape, p = &shapes[h], given_class[h] * body.classes[shapes[h].kind]
         error = squares(minus(times(shape.size, shape.faces / 2), body.reach))

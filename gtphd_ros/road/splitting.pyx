@@ -90,8 +90,9 @@ cdef void become(RoadUsers users, RoadUser* user, const Part* part, double total
     if c.extended:
         spread = rotated(Sym(part.body.spread.x, 0, part.body.spread.y), user.heading)
         c.v, c.V, c.b = <double>DOF_OFFSET + VAGUE, scale(spread, VAGUE), c.b / share
-    user.body, user.sample.count = part.body, 0
+    user.body, user.sample.count, user.fitted = part.body, 0, part.weight
     user.features.returns *= share
+    user.cues.tail = user.sight.tail = max(user.cues.tail, 1 - share / (1 - share) * 2)
     user.distinct, user.compared = TWO, 2 * REVISIT
     for h in range(<int>SHAPES):
         user.fit[h] = part.fit[h]

@@ -9,7 +9,7 @@ cdef extern from *:
 
 cdef enum:
     PEDESTRIAN, TWO_WHEELER, CAR, LARGE, CLASSES
-    SHAPES = 27  # in the catalogue
+    SHAPES = 28  # in the catalogue
 
 
 cdef struct Features:
@@ -24,7 +24,7 @@ cdef struct Body:
     double classes[CLASSES]
     Vec size  # m, given the likeliest class
     Vec size_variance  # m², of the true size about that, over all classes
-    Vec spread  # m², variance of its returns in the last view, given the same
+    Vec spread  # m², variance of its returns in the last view, given that or any vehicle
     Vec reach  # m, from the centre to the mean of its returns, if one face is all that shows
     Vec reach_variance
 
@@ -57,6 +57,7 @@ cdef struct RoadUser:
     Sample sample
     Vec noise  # m², of those returns along and across the heading
     double fit[SHAPES]  # ln likelihood of each shape
+    double fitted  # weight of the returns behind that
     double fitted_at  # s
     Body body
     Vec heading  # a unit vector, or 0 until it has been seen
@@ -80,6 +81,9 @@ cdef struct RoadUser:
 
 cdef inline double four_wheeled(const RoadUser* user) nogil:
     return user.body.classes[<int>CAR] + user.body.classes[<int>LARGE]
+
+cdef inline double walks(const RoadUser* user) nogil:
+    return user.body.classes[<int>PEDESTRIAN]
 
 cdef inline double existence(const RoadUser* user) nogil:
     """The probability that there is such a road user."""

@@ -65,7 +65,7 @@ cdef class RoadUsers:
     cdef void shift(self, RoadUser* user, Vec by) nogil:
         """Move it, and its past with it."""
         self.mixture.shift(user.row, by)
-        user.start, user.root = plus(user.start, by), plus(user.root, by)
+        user.start = plus(user.start, by)
 
     cdef RoadUser* copy(self, const RoadUser* user) nogil:
         """A twin with its heaviest component, on a new track and with no id."""

@@ -4,7 +4,7 @@ from gtphd_ros.filter.mixture cimport Component
 from gtphd_ros.filter.sym2 cimport norm, squared
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
-from gtphd_ros.road.user cimport PEDESTRIAN, RoadUser
+from gtphd_ros.road.user cimport RoadUser, walks
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 cdef double STILL = 0.1  # factor on pD of someone who keeps still, and only breathes and fidgets
@@ -38,4 +38,4 @@ def expect(RoadUsers users, PreparedScan scan, double dt):
 
 cdef inline double stirring(const RoadUser* user, const Component* c) nogil:
     still = 1 / (1 + squared(squared(norm(c.velocity) / STIRRING)))
-    return 1 - still * user.body.classes[<int>PEDESTRIAN] * user.real * (1 - STILL)
+    return 1 - still * walks(user) * user.real * (1 - STILL)
