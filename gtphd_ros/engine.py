@@ -98,9 +98,9 @@ class Engine:
             self.pose, self.velocity = outward @ inward @ raw.pose, outward[:3, :3] @ velocity
         tracks = self._track(scan, velocity, corrected.informative, raw.sent or len(raw.points))
         self._reporting = len(tracks) > 0
-        return (
-            self._frame.riding(tracks, scan.t, velocity) if rides else self._frame.grounded(tracks)
-        )
+        if rides:
+            return self._frame.riding(tracks, scan.t, velocity)
+        return self._frame.grounded(tracks, scan.reckoned)
 
     def _track(self, raw: RawScan, velocity: Floats, informative: bool, sent: int) -> Tracks:
         road, recursion, labels = self.road, self.filter, np.zeros(sent, int)

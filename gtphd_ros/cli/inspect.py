@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     config = options.config_from(args)
-    logging.getLogger("gtphd_ros").setLevel(logging.ERROR)  # the survey lists the warnings
+    logging.getLogger("gtphd_ros").setLevel(logging.CRITICAL)  # the survey lists the warnings
     with open_source(args.input, config, options.reading_from(args), to_track=False) as source:
         if isinstance(source, BagSource):
             total = sum(topic.messages for topic in source.bag.topics.values())

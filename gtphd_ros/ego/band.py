@@ -14,7 +14,7 @@ from gtphd_ros.radar.raw_scan import RawScan
 OUTSIDE = "outside the height band"
 _ON_A_VEHICLE = 3.0  # m/s from which a radar is level and low, unlike one on a pole or in a hand
 _USUAL_HEIGHT = 1.0  # m, of such a radar, and 1 sigma of that
-_KNOWN = 0.2  # m, 1 sigma, of the ground's height where TF or a setting gives it
+_KNOWN = 0.4  # m, 1 sigma, of the ground's height where TF or a setting gives it
 
 
 class HeightBand:
@@ -35,7 +35,7 @@ class HeightBand:
         """The m above the ground of a radar with no mount, or 0 if that is not known."""
         if self._ground and not (self._is_mounted or self._settings.mount_height):
             level, sigma = self._ground.level
-            return max(round(_USUAL_HEIGHT - level, 1), _KNOWN) if sigma < _KNOWN else 0.0
+            return max(round(_USUAL_HEIGHT - level, 1), _KNOWN / 2) if 2 * sigma < _KNOWN else 0.0
         return self._settings.mount_height
 
     def cut(self, scan: RawScan, speed: float, dropped: dict[str, int]) -> RawScan:

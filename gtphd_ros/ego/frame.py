@@ -56,10 +56,13 @@ class GivenFrame:
 
         return replace(tracks, state=tracks.state - trail[-1][1:], _trace=trace)
 
-    def grounded(self, tracks: Tracks) -> Tracks:
-        """With velocities over the ground, and the doubt of a reckoned pose in the covariances."""
+    def grounded(self, tracks: Tracks, reckoned: bool) -> Tracks:
+        """With velocities over the ground, and the doubt of a `reckoned` pose in the covariances.
+
+        Odometry that is only wrong adds none, as tracks are then placed about the vehicle.
+        """
         estimator = self._estimator
-        if estimator.reckons:
+        if reckoned:
             tracks = replace(tracks, covariance=tracks.covariance + self._doubt(tracks.state))
         if not estimator.shifted:
             return tracks

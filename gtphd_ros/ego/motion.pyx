@@ -34,6 +34,7 @@ cdef double OVERLAP_ERROR = 0.5  # m, 1 sigma, of where two radars' scenery lies
 cdef double GATE = 4  # standard deviations past which a measurement is left out,
 cdef int RUN = 3  # and so many in a row mean that an error has jumped
 cdef double GROSS = 0.35  # share of the speed that no scale and no yaw is taken to explain
+cdef double ANY_SPEED = 1e4  # m²/s²
 cdef double CREEP = 0.5  # m/s under which the odometry cannot be checked
 cdef double BASELINE = 0.05  # s over which headings are differenced, at least
 cdef double DISPUTE = 1  # s that a contradiction stands if no scan renews it
@@ -80,7 +81,7 @@ cdef class Estimator:
         cdef Index i
         for i in range(<Index>SCALE):
             self.x[i] = 0
-            forget(self.x, self.P, i, 1e4 if i == VX or i == VY else 0.0)  # any speed
+            forget(self.x, self.P, i, ANY_SPEED if i == VX or i == VY else 0.0)
         for i in range(self.radars.size()):
             self.radars[i].placed = False
         self.t = self.turn_at = self.disputed_at = -INFINITY
@@ -155,7 +156,7 @@ cdef class Estimator:
         odometry.velocity = turned(times(odometry.velocity, gain), unturn)
         fit, sigma = odometry, SPEED_ERROR + norm(odometry.velocity) / 100
         if self.reckons:
-            sigma += sqrt(min(self.P[VX * (self.x.size() + 1)], 1.0))
+            sigma += sqrt(min(fabs(self.P[VX * (self.x.size() + 1)]), 1.0))
             if not rides or self.own.x or self.own.y:  # what stands is taken to stay
                 fit.velocity = turned(self.radar_velocity(), direction(self.heading - yaw))
                 fit.climb = self.climb * exp(-dt / ACCELERATION_MEMORY)
@@ -181,12 +182,11 @@ cdef class Estimator:
     cdef void predict(self, double dt, bint turns):
         """Constant acceleration and turn rate, both of which fade."""
         cdef Index i
-        x = &self.x
-        velocity = Vec(x[0][<Index>VX], x[0][<Index>VY])
+        velocity = Vec(self.x[<Index>VX], self.x[<Index>VY])
         gain = ACCELERATION_MEMORY * (1 - exp(-dt / ACCELERATION_MEMORY))
-        faster = times(Vec(x[0][<Index>AX], x[0][<Index>AY]), gain)
+        faster = times(Vec(self.x[<Index>AX], self.x[<Index>AY]), gain)
         if turns:
-            axis = times(direction(x[0][<Index>HEADING] + x[0][<Index>TURN] * dt / 2), dt)
+            axis = times(direction(self.x[<Index>HEADING] + self.x[<Index>TURN] * dt / 2), dt)
             step = turned(plus(velocity, times(faster, 0.5)), axis)
             for i in range(2 if self.reckons else 0):
                 shear(self.x, self.P, X + i, VX, axis.y if i else axis.x)
@@ -194,11 +194,15 @@ cdef class Estimator:
                 shear(self.x, self.P, X + i, HEADING, step.x if i else -step.y)
             if self.reckons:
                 shear(self.x, self.P, HEADING, TURN, dt)
-            x[0][<Index>X] += step.x
-            x[0][<Index>Y] += step.y
-            x[0][<Index>HEADING] += x[0][<Index>TURN] * dt
+                # Tyres slip and mounts are misplaced, and such errors last for seconds.
+                for i in range(<Index>VX):
+                    error = 2 * SCALE_PRIOR * self.x[<Index>TURN] if i == HEADING else SPEED_ERROR
+                    fade(self.x, self.P, i, 1, squared(error) * TURN_MEMORY * dt)
+            self.x[<Index>X] += step.x
+            self.x[<Index>Y] += step.y
+            self.x[<Index>HEADING] += self.x[<Index>TURN] * dt
         for i in range(2):
-            x[0][VX + i] += faster.y if i else faster.x
+            self.x[VX + i] += faster.y if i else faster.x
             shear(self.x, self.P, VX + i, AX + i, gain)
             fade(self.x, self.P, VX + i, 1, squared(SPEED_NOISE) * dt)
             noise = squared(ACCELERATION_NOISE) * gain
@@ -302,7 +306,7 @@ cdef class Estimator:
             error = dot(axis, minus(times(odometry, self.x[<Index>SCALE]), self.radar_velocity()))
             noise = squared(SPEED_ERROR)
             if squared(error / GATE) > variance_of(self.x, self.P, h) + noise:
-                fade(self.x, self.P, VX + i, 1, squared(GATE * error))  # no fault of the scale's
+                forget(self.x, self.P, VX + i, ANY_SPEED)  # A step is no fault of the scale's.
             correct(self.x, self.P, h, error, noise)
 
     cdef void take_scenery(self, Index number, Scenery scenery, bint has_odometry):
@@ -336,7 +340,7 @@ cdef class Estimator:
                     radar.misfits += 1
                     return
                 for k in range(2):
-                    fade(self.x, self.P, VX + k, 1, squared(GATE * error))
+                    fade(self.x, self.P, VX + k, 1, min(squared(GATE * error), ANY_SPEED))
             correct(self.x, self.P, h, error, noise)
         radar.misfits = 0
 

@@ -33,7 +33,8 @@ class Losses:
     def add(self, time: int, kept: int, dropped: dict[str, int]) -> None:
         """Count a scan's returns."""
         dt, self._time = abs(time - (self._time or time)) / SECOND, time
-        fading, lost = math.exp(-dt / _MEMORY), self._lost
+        # A slow radar's share is taken over more time.
+        fading, lost = math.exp(-min(dt, LASTING / 6) / _MEMORY), self._lost
         self._kept = fading * self._kept + kept
         for cause in lost:
             lost[cause] *= fading
