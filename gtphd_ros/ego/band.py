@@ -52,7 +52,7 @@ class HeightBand:
             # As released: with nothing to say where the ground is, a band is the radar's own.
             inside = (low <= points[:, 2]) & (points[:, 2] <= high)
             return _weighed(scan, inside.astype(float), dropped)
-        elif self._ground or (speed > _ON_A_VEHICLE and settings.calibrate):
+        elif self._ground or (speed > _ON_A_VEHICLE and settings.calibrate and not settings.fixed):
             up, base, sigma = scan.pose[2, :3], _USUAL_HEIGHT, _USUAL_HEIGHT
         else:
             return scan

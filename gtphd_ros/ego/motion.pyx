@@ -105,8 +105,9 @@ cdef class Estimator:
         it has been `checked` against positions. `seed` is a velocity by positions, or None.
         """
         cdef double t = raw.t, dt = max(t - self.t, 0.0) if self.t > -INFINITY else 0.0
-        cdef bint has_odometry = raw.velocity is not None, lost = raw.reckoned, jumped = raw.jumped
-        cdef bint rides = not (has_odometry or lost), first = self.t == -INFINITY
+        cdef bint lost = raw.reckoned, jumped = raw.jumped and self.t > -INFINITY
+        cdef bint rides = raw.velocity is None and not lost, first = self.t == -INFINITY
+        cdef bint has_odometry = raw.velocity is not None and not jumped
         cdef Vec origin = self.origin, own = self.own
         cdef Fit odometry = moving_at(Vec(0, 0), 0, raw.doppler_period)
         if has_odometry:
@@ -115,7 +116,7 @@ cdef class Estimator:
         radar, self.t = &self.radars[number], t
         self.predict(dt, not rides)
         self.locate(raw, radar, rides, first)
-        self.contradicted &= has_odometry and t - self.disputed_at < DISPUTE
+        self.contradicted &= not (lost or rides) and t - self.disputed_at < DISPUTE
         self.reckons = self.contradicted or not has_odometry
         self.disputed = self.doubtful = False
         self.fit_scenery(number, scenery, odometry, dt, rides, measures, seed)
@@ -131,7 +132,7 @@ cdef class Estimator:
                 self.take_scenery(number, scenery, False)
             if not rides and raw.mount is not None:  # wheels hardly slide
                 self.measure(VY, 0, squared(SPEED_ERROR))
-        elif not jumped:
+        else:
             self.take_odometry(local(odometry.velocity, direction(self.heading)))
             if usable and checked and fit.conclusive and not (self.disputed or radar.mirrored):
                 self.take_scenery(number, scenery, True)

@@ -38,14 +38,15 @@ class Locator:
         self._frames, self._transforms, self._odometry = frames, transforms, odometry
         self._health = health
         self._source = _USUAL
-        self._measured = 0  # the time of the last scan with a pose, or with Doppler to reckon by
+        self._jumped = -SECOND  # when the pose last did
+        self._measured: int | None = None  # when a scan last had a pose, or Doppler to go by
         self._motions: dict[str, Motion] = {}  # the last, by radar frame
         self._twist_agreed: int | None = None  # when the twist last matched the poses
 
     def forget(self) -> None:
         """Start again, as nothing that comes will follow from what was."""
         self._motions.clear()
-        self._source, self._twist_agreed = _USUAL, None
+        self._source, self._twist_agreed, self._measured = _USUAL, None, None
 
     def awaited(self, scan: Arrival, usual: Chain, tolerance: int) -> Chain | None:
         """The chain whose transforms `scan` should wait for. One that has stopped is not."""
@@ -93,7 +94,7 @@ class Locator:
         body = base if self._transforms.chain(base, scan.frame) else usual.carrier
         chain, pose = self._transforms.chain(body, scan.frame), usual.latest()
         mount = chain.latest() if chain else None
-        if not self._motions or mount is None or pose is None:
+        if self._measured is None or mount is None or pose is None:
             return None
         self._source = _DOPPLER
         if scan.time - self._measured > timeout:
@@ -114,10 +115,14 @@ class Locator:
         velocity, yaw_rate = motion.from_poses(pose, chain.earlier(scan.time - motion.BASELINE))
         velocity = self._by_twist(scan, pose, velocity, tolerance) or velocity
         last, current = self._motions.get(scan.frame), Motion(scan.time, pose, velocity, yaw_rate)
-        jumped = last is not None and motion.jumped(last, current)
-        if jumped:
+        if last is not None and motion.jumped(last, current):
             self._motions.clear()
-        self._motions[scan.frame], self._measured = current, scan.time
+            self._jumped = scan.time
+        # A velocity from poses on both sides of a jump is none.
+        jumped = 0 <= scan.time - self._jumped <= motion.BASELINE
+        if not jumped:
+            self._motions[scan.frame] = current
+        self._measured = scan.time
         return Fix(self._frames.odom, pose, velocity, jumped)
 
     def _by_twist(self, scan: Arrival, pose: Pose, posed: Vector, tolerance: int) -> Vector | None:

@@ -45,7 +45,8 @@ def jumped(before: Motion, after: Motion) -> bool:
     if dt > 1:
         return False
     velocity = complex(*before.velocity[:2])
-    miss = abs(ground(after.pose) - ground(before.pose) - velocity * dt)
+    step = ground(after.pose) - ground(before.pose)
+    miss = min(abs(step - velocity * dt), abs(step))  # Odometry that freezes has not jumped.
     swerve = abs(turn(before.pose, after.pose) - before.yaw_rate * dt)
     # The margins leave room for hard braking, a sudden turn and jitter in the stamps.
     return miss > 0.5 + (3 + 0.2 * abs(velocity)) * dt or swerve > 0.1 + 0.5 * dt

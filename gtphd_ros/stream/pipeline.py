@@ -220,7 +220,7 @@ class Pipeline:
         tracks = engine.process(raw)
         scan.returns.encoding = self.radars.encoding(*scan.radar)
         intake.adopt(scan, raw, engine.corrected)
-        if place.jumped and not (reckoned or estimator.contradicted):
+        if place.jumped and not reckoned:
             text = f"the vehicle jumped in '{place.frame}', and the tracks with it"
             cure = "if this goes on, set 'odom_frame_id' to a frame in which it moves smoothly"
             self.health.warn("", "jump", f"{text}: {cure}")

@@ -254,7 +254,7 @@ def test_radars_related_only_to_each_other_share_a_frame():
 def test_a_jump_in_odometry_takes_the_tracks_along(jump, source):
     run = Run(CLOUDS + STATIC + source(DRIVE, shift=lambda t: jump if t > 2 else pose()))
     assert len(run.warned("jumped")) == 1 and len(run.ids) == 2
-    for step in run.steps[20:]:
+    for step in run.steps[21:]:  # the one before is between two poses
         t = (step.stamp - START) / SECOND
         cars = (DRIVE.cars[:, :2] + t * DRIVE.cars[:, 2:]) @ jump[:2, :2].T + jump[:2, 3]
         for position in step.tracks.state[:, :2]:
