@@ -15,6 +15,7 @@
       process_noise: 0.16
       walking_noise: 100.0  # no less for anyone
       survival: 0.9
+      max_unseen: 2.5
       stay_point: 0.35
       stay_extended: 0.35
       rate_forgetting: 1.63

@@ -25,6 +25,14 @@ __all__ = ["load_config"]
 # Every ROS node has these, so they may stand in a file that serves the node too.
 _ROS_OWN = re.compile(r"use_sim_time|start_type_description_service|qos_overrides\..*")
 _PER_RADAR = re.compile(r"radars\.(\w+)\.(\w+)")
+_FORMER_DEFAULTS = {  # of format versions 1 and 2, where today's differ or mean something else
+    "radar.azimuth_noise": 0.012,
+    "radar.doppler_noise": 0.06,
+    "target.survival": 0.67,
+    "target.max_unseen": 2.5,
+    "output.min_existence": 0.97,
+    "output.min_speed": 0.5,
+}
 
 
 def _walk(section: Any, prefix: str = "") -> Iterator[tuple[str, Parameter, Any]]:
@@ -45,8 +53,21 @@ def load_config(
 ) -> Config:
     """A named configuration or a parameter file, with `overrides` such as {"filter.window": 1}."""
     if isinstance(source, Config):
-        return with_values(source, overrides or {})
-    return with_values(Config(), {**read_file(config_path(source)), **(overrides or {})})
+        return with_values(source, _upgraded(overrides or {}))
+    values = _upgraded(read_file(config_path(source)))
+    return with_values(Config(), {**values, **_upgraded(overrides or {})})
+
+
+def _upgraded(values: Mapping[str, Any]) -> Mapping[str, Any]:
+    """What an earlier `gtphd config` printed, less the defaults of its day, which nobody chose."""
+    printed = all(name in values for name in (*_FORMER_DEFAULTS, "filter.window", "odom_frame_id"))
+    if not printed or "format_version" in values or values.get("radar.model") == "ideal":
+        return values
+    return {
+        name: value
+        for name, value in values.items()
+        if name not in _FORMER_DEFAULTS or value != _FORMER_DEFAULTS[name]
+    }
 
 
 def config_names() -> list[str]:

@@ -98,7 +98,7 @@ class Radar:
         5e-6, "s/m³", "False moving returns in a scan, before more are learnt.", 1e-12, 1e3
     )
     ghost_clutter: float = _define(
-        0.0015, "s/m³", "More of them behind a wall, and wherever else echoes appear.", 0, 1e3
+        0.0015, "s/m³", "More of them behind a wall. It scales the odds of a ghost there.", 0, 1e3
     )
     calibrate: bool = _define(
         True, "", "Learn those below that are not set. If false, errors are reported, not corrected."
@@ -188,7 +188,7 @@ class Target:
     walking_noise: float = _define(
         0.25, "m/s", "The same for a slow, small target, if that is less.", 1e-4, 100, live=True
     )
-    survival: float = _define(0.92, "", "Probability of lasting one second.", 0.01, 0.9999)
+    survival: float = _define(0.92, "", "Probability of lasting one second in view.", 0.01, 0.9999)
     max_unseen: float = _define(8.0, "s", "Time with no detection that ends a track.", 0.01, 1e4)
     stay_point: float = _define(0.7, "", "Probability of staying a point for one second.", 0.01, 1)
     stay_extended: float = _define(
@@ -202,7 +202,7 @@ class Target:
         0.7, "", "Share of the time that a target is not hidden. Misses come in runs.", 0.01, 1
     )
     min_separation: float = _define(
-        0.35, "m", "Slow tracks that move alike are joined if closer than this.", 0, 100, live=True
+        0.35, "m", "Two targets that move alike are no closer than this.", 0, 100, live=True
     )
     doppler_spread: float = _define(
         0.5, "m/s", "Spread of range rates over an extended target, 1 sigma.", 0, 100, live=True
@@ -214,17 +214,17 @@ class Vehicle:
     """What is known of road vehicles: they point where they go, and may be long."""
 
     length: float = _define(
-        4.6, "m", "Length of a car. 0 turns off classes, bodies and turns.", 0, 100
+        4.6, "m", "Length of the usual car. 0 turns off classes, bodies and turns.", 0, 100
     )
     width: float = _define(1.9, "m", "Its width.", 0.1, 100)
     rate: float = _define(1.0, "1/s", "New vehicles, beside the births above.", 1e-6, 1e4)
     speed: float = _define(10.0, "m/s", "Their velocity along the road, 1 sigma.", 0.01, 1e3)
     returns: float = _define(3.0, "", "Their returns per scan.", 0.1, 1e4)
     min_speed: float = _define(
-        2.5, "m/s", "Speed from which tracks in line may be joined.", 0.1, 100
+        2.5, "m/s", "Speed from which two in line keep `max_gap` apart.", 0.1, 100
     )
     max_length: float = _define(19.0, "m", "Length of the longest.", 1, 1e3)
-    max_gap: float = _define(2.0, "m", "Largest gap along one vehicle's returns.", 0, 100)
+    max_gap: float = _define(2.0, "m", "Tracks in line with less of a gap are likely to be one vehicle.", 0, 100)
 
 
 @dataclass(frozen=True)
@@ -253,17 +253,17 @@ class Output:
     """Which tracks are reported, and how."""
 
     min_existence: float = _define(
-        0.5, "", "Existence from which a track is reported, with continuity.", 0.01, 1, live=True
+        0.5, "", "Existence from which a track is first reported.", 0.01, 1, live=True
     )
-    min_age: float = _define(0.0, "s", "Age from which it is reported.", 0, 60, live=True)
+    min_age: float = _define(0.15, "s", "Age from which it is reported.", 0, 60, live=True)
     min_evidence: float = _define(
-        0.09, "s", "Recent sightings it needs; likely echoes count for little.", 0, 10, live=True
+        0.09, "s", "Scales the odds of a ghost. With 0 no track is taken for one.", 0, 10, live=True
     )
     min_speed: float = _define(
         0.0, "m/s", "Speed that it must once have reached. It may stop later.", 0, 100, live=True
     )
     max_coast: float = _define(
-        0.4, "s", "How long it is still reported with no detection.", 0, 1e4, live=True
+        0.4, "s", "How long it is still reported with no detection; longer if someone keeps still.", 0, 1e4, live=True
     )
     history_length: int = _define(50, "", "Most states in a trajectory's history.", 1, 10_000)
     history_interval: float = _define(
@@ -281,6 +281,9 @@ class Output:
 class Config:
     """Frames, time, and the sections above."""
 
+    format_version: int = _define(
+        3, "", "Of a file that `gtphd config` printed, so that later releases can read it.", 3, 3
+    )
     odom_frame_id: str = _define("odom", "", "Ground-fixed frame to track in.")
     base_frame_id: str = _define("base_link", "", "The vehicle's frame.")
     transform_tolerance: float = _define(

@@ -6,6 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Ellipse
 
+from gtphd_ros.config import load_config
+from gtphd_ros.engine import Engine
+from gtphd_ros.radar.raw_scan import RawScan
 from gtphd_ros.tracker import Tracker
 
 STYLES = {
@@ -33,11 +36,13 @@ def partitions(axes):
 
 def continuity(axes):
     for (name, style), on in zip(STYLES.items(), (False, True), strict=True):
-        tracker = Tracker("paper", {"filter.continuity": on, "birth.extended_rate": 0})
+        engine = Engine(load_config("paper", {"filter.continuity": on, "birth.extended_rate": 0}))
         weights = []
         for t in range(12):
-            tracker.update(t, [] if t == 7 else [[t, 0]])
-            weights.append(np.exp(tracker._filter.mixture.records()["log_weight"]).sum())
+            points = np.array([[t, 0.0, 0.0]])[: int(t != 7)]
+            rcs = np.zeros(len(points))
+            engine.process(RawScan(t, "", points, None, rcs, rcs + 1, np.eye(4), None))
+            weights.append(np.exp(engine.filter.mixture.records()["log_weight"]).sum())
         axes.plot(weights, marker=".", label=name, **style)
     axes.axhline(0.5, color="0.6", lw=0.8)
     axes.text(11, 0.52, "reported above", ha="right", color="0.4")

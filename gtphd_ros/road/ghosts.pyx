@@ -21,11 +21,10 @@ from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 # ln odds of an echo for one unit of each cue, from benchmarks/fit_ghosts.py.
 cdef Cues WEIGHTS = dict(
-    wall=3.13, image=3.25, tail=7, clutter=0.28, doubted=1.57, range_rate=-0.62, oncoming=-1.86,
+    wall=3.13, image=3.25, bounce=12, tail=7, clutter=0.28, doubted=1.57, range_rate=-0.62, oncoming=-1.86,
     returns=-0.7, sighted=-0.66, own_speed=0.41, false_alarms=0.58, plausible=-0.21, strong_walker=0.22,
-    velocity_variance=0.78, wander=1.41, base=-2.98,
+    velocity_variance=0.78, wander=1.41, base=-3.1,
 )
-cdef double G0 = -0.2
 cdef double ROOTED = -4.5  # ln odds of a source that stays in its place
 cdef double ROOTED_IN_CLUTTER = 0.9  # more for each unit of the cue `clutter`
 
@@ -76,6 +75,7 @@ cdef void note(
     clutter = exp(w.log_clutter / w.count) / scan.least_clutter
     cues.wall += gain * (blocked / (1 + blocked) - cues.wall)
     cues.image += gain * (user.sight.image - cues.image)
+    cues.bounce += gain * (user.sight.bounce - cues.bounce)
     cues.tail += gain * (user.sight.tail - cues.tail)
     cues.clutter += gain * (log1p(clutter / CLUTTERED) - cues.clutter)
     cues.doubted += gain * (doubted - cues.doubted)
@@ -112,7 +112,7 @@ def judge(RoadUsers users, PreparedScan scan, double prior, bint merges):
         cues.sighted = log(clamp(user.sighted, 0.01, 2 * MEMORY))
         cues.plausible = log(user.plausible + 1e-4) if user.plausible else 0.0
         cues.strong_walker = walks(user) * clamp(features.rcs, -20, 20)
-        cues.velocity_variance, cues.base, echo = log(trace(velocity_covariance(c))), 1, G0
+        cues.velocity_variance, cues.base, echo = log(trace(velocity_covariance(c))), 1, 0
         echo += cues.wall * scan.echo_bias
         for k in range(sizeof(Cues) // sizeof(double)):
             echo += (<double*>&WEIGHTS)[k] * (<double*>cues)[k]

@@ -29,7 +29,7 @@ cdef class Grouping:
     cdef Catalogue catalogue
     cdef double max_length, max_gap, min_speed, separation
 
-    cdef Part assess(self, const Point* points, Index n, const Context* context) nogil
+    cdef Part assess(self, const Point* points, Index n, const Context* context, bint one) nogil
     cdef double log_prior(self, Vec offset, Vec sizes, double speed) nogil
     cdef double log_ratio(self, const Part* a, const Part* b, const Part* whole) nogil
 

@@ -8,13 +8,14 @@ from libcpp.algorithm cimport sort
 
 from gtphd_ros.filter.sym2 cimport plus, squared, times
 from gtphd_ros.road.body cimport aspect_of, class_likelihoods
+from gtphd_ros.road.shapes cimport is_group
 from gtphd_ros.road.user cimport PEDESTRIAN
 
 cdef double PLENTY = 30  # independent returns, past which the catalogue's own error dominates
 cdef double COMPANY = -1  # ln odds that what moves alike, close by, is another road user
 cdef double WALKING_TOGETHER = 4  # more for people
 cdef double SIZE_ERROR = 0.13  # share of their size by which two bodies may seem to overlap
-cdef double HEADWAY = 0.25  # s, which few drivers undercut
+cdef double HEADWAY = 0.5  # s, which few drivers undercut
 cdef double LUMPY = -1  # ln of how much better one body's returns may fit two, with no gap
 cdef double GAP = 0.9  # m without a return, for each further unit of that
 cdef double STRIDE = 0.25  # m, 1 sigma, by which limbs and glints stray from any shape
@@ -30,7 +31,8 @@ cdef class Grouping:
         self.max_length, self.max_gap = vehicle.max_length, vehicle.max_gap
         self.min_speed = vehicle.min_speed
 
-    cdef Part assess(self, const Point* points, Index n, const Context* context) nogil:
+    cdef Part assess(self, const Point* points, Index n, const Context* context, bint one) nogil:
+        """Unless it is to be `one` body, it may be a group of people."""
         cdef Part part
         cdef vector[double] along
         cdef double usual = 1e-300
@@ -43,6 +45,8 @@ cdef class Grouping:
         sort(along.begin(), along.end())
         part.rear, part.front = along[n // 16], along[n - 1 - n // 16]
         self.catalogue.fit(points, n, &context.aspect, part.fit)
+        for i in range(<Index>SHAPES if one else 0):
+            part.fit[i] -= PLENTY * is_group(&self.catalogue.shapes[i])
         part.log_evidence = self.catalogue.infer(
             part.fit, 1, context.classes, context.returns, &context.aspect, &part.body
         )

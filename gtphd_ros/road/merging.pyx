@@ -115,10 +115,10 @@ cdef double log_odds(
     saturate(points)
     own, theirs = context_of(old, first, scan.origin), context_of(young, second, scan.origin)
     own.aspect = theirs.aspect = theirs.aspect if surer == young else own.aspect
-    a = grouping.assess(&points[0], cut, &own)
-    b = grouping.assess(&points[cut], points.size() - cut, &theirs)
+    a = grouping.assess(&points[0], cut, &own, False)
+    b = grouping.assess(&points[cut], points.size() - cut, &theirs, False)
     own.returns += theirs.returns * b.weight / (a.weight + b.weight)
-    whole = grouping.assess(&points[0], points.size(), &own)
+    whole = grouping.assess(&points[0], points.size(), &own, True)
     return odds + grouping.log_ratio(&a, &b, &whole)
 
 
@@ -186,7 +186,7 @@ cdef void refit(
         keep(&user.sample, place, point.weight, point.t)
     if points.size():
         factor, context = saturate(points), context_of(user, c, scan.origin)
-        whole = grouping.assess(&points[0], points.size(), &context)
+        whole = grouping.assess(&points[0], points.size(), &context, True)
         was_piece = whole.body.size.x > user.body.size.x + theirs.body.size.x / 3
         kept = 0.0 if was_piece else 1.0
         user.fitted = kept * user.fitted + whole.weight / factor

@@ -6,8 +6,8 @@ from gtphd_ros.filter.mixture cimport (
     TURN, Component, Mixture, extent, returns_per_scan, velocity_covariance,
 )
 from gtphd_ros.filter.sym2 cimport (
-    Sym, Vec, blend, centred, clamp, isotropic, local, norm, plus, rotated, squared, times, trace,
-    turned, unit,
+    Sym, Vec, blend, centred, clamp, inverse, isotropic, local, norm, plus, quadratic, rotated,
+    squared, times, trace, turned, unit,
 )
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.road.sample cimport turn
@@ -71,9 +71,10 @@ def steer(RoadUsers users, double dt):
         c.turn_rate = clamp(c.turn_rate, -limit, limit)
     for user in users.all:
         c = heaviest(users, user)
-        speed, way, doubt = norm(c.velocity), unit(c.velocity), trace(velocity_covariance(c))
-        # The direction of a velocity within two sigmas of rest says nothing, and its errors last.
-        noise = 2 * doubt / max(squared(speed) - 4 * doubt, 1e-3 * doubt)
+        speed, way, P = norm(c.velocity), unit(c.velocity), velocity_covariance(c)
+        # The direction of a velocity within three sigmas of rest says nothing, and its errors last.
+        told = max(1 - 9 / quadratic(inverse(P), c.velocity), 0.0) * squared(speed)
+        noise = 2 * trace(P) / max(told, 1e-3 * trace(P))
         if not norm(user.heading):
             user.heading, user.heading_variance = way, min(noise, 1.0)
             continue

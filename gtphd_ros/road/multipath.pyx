@@ -46,7 +46,8 @@ def trace(RoadUsers users, PreparedScan scan, StaticMap ground):
         for user in users.all:
             # A radar that gets dozens of returns from a person also gets a few from each wall.
             faint = walks(user) * max(1 - FAINT * max(user.features.returns, 1.0) / most, 0.0)
-            user.sight = Sight(0, faint if most else 0.0, own_image(heaviest(users, user), scan))
+            image = own_image(heaviest(users, user), scan)
+            user.sight = Sight(0, faint if most else 0.0, image, 0)
         behind_bodies(users, scan)
         behind_walls(users, scan, ground)
 
@@ -118,7 +119,7 @@ cdef inline void echo_of(
         error += squared((own_rate / trips - rate) / SPEED)
         # At no relative speed, a bounce cannot be told from the next car in a queue.
         fit = exp(-error / 2) * (1 - exp(-squared(rate / SPEED) / 2))
-        user.sight.image = max(user.sight.image, cover * fit)
+        user.sight.bounce = max(user.sight.bounce, cover * fit)
 
 
 cdef void behind_walls(RoadUsers users, PreparedScan scan, StaticMap ground) nogil:

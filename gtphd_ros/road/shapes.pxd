@@ -29,4 +29,7 @@ cdef class Catalogue:
     cdef double evidence(self, const double* classes) nogil
 
 
+cdef inline bint is_group(const Shape* shape) nogil:
+    return shape.size.y > shape.size.x
+
 cdef Vec to_returns(const Body* body, Vec eye) nogil

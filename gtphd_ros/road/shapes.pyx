@@ -18,11 +18,13 @@ cdef extern from "<math.h>" nogil:
 
 SHARES = 0.33, 0.12, 0.49, 0.06  # of each class, among the moving road users in a town
 # How a vehicle reflects: the share of such, the share of returns from its faces, and blur in m.
-SURFACES = (0.85, 0.45, 0.25), (0.15, 0.8, 0.1)
+SURFACES = (0.8, 0.45, 0.25), (0.15, 0.8, 0.1), (0.05, 0, 0.1)
 BODIES = [  # class, share of it, length and width in m, and how it reflects
-    (PEDESTRIAN, 0.6, 0.5, 0.5, [(1, 0, 0.05)]),
+    (PEDESTRIAN, 0.5, 0.5, 0.5, [(1, 0, 0.05)]),
     (PEDESTRIAN, 0.15, 1.0, 0.7, [(1, 0, 0.15)]),  # in full stride, or with a pram
     (PEDESTRIAN, 0.25, 0.6, 0.6, [(0.5, 0, 0.45), (0.5, 0, 0.9)]),  # smeared by a room's echoes
+    (PEDESTRIAN, 0.07, 0.5, 1.4, [(1, 0, 0.1)]),  # two abreast, until they are split
+    (PEDESTRIAN, 0.03, 0.5, 2.5, [(1, 0, 0.1)]),  # or more
     (TWO_WHEELER, 0.7, 1.8, 0.6, [(1, 0, 0.1)]),
     (TWO_WHEELER, 0.3, 2.2, 0.8, [(1, 0.8, 0.1)]),
     (CAR, 0.015, 2.8, 1.6, SURFACES),
@@ -120,6 +122,7 @@ cdef class Catalogue:
         for h in range(<int>SHAPES):
             shape = &self.shapes[h]
             prior = shape.prior * (smeared if shape.blur > squared(shape.size.y / 2) else 1.0)
+            prior *= (1 - exp(1 - returns)) * (1 - smeared) if is_group(shape) else 1.0
             fit = exp(temper * (fits[h] - best))
             if shape.kind < CAR:
                 spot = max(spot, fit)

@@ -35,14 +35,14 @@ def split(Grouping grouping, RoadUsers users, PreparedScan scan):
                 if not cut:
                     continue
                 context = context_of(user, c, scan.origin)
-                a = grouping.assess(&points[0], cut, &context)
-                b = grouping.assess(&points[cut], points.size() - cut, &context)
+                a = grouping.assess(&points[0], cut, &context, False)
+                b = grouping.assess(&points[cut], points.size() - cut, &context, False)
                 offset = minus(
                     minus(a.mean, to_returns(&a.body, context.aspect.eye)),
                     minus(b.mean, to_returns(&b.body, context.aspect.eye)),
                 )
                 odds = grouping.log_prior(offset, plus(a.body.size, b.body.size), norm(c.velocity))
-                whole = grouping.assess(&points[0], points.size(), &context)
+                whole = grouping.assess(&points[0], points.size(), &context, True)
                 if odds + grouping.log_ratio(&a, &b, &whole) > TWO:
                     other = branch(users, user, scan.t)
                     become(users, user if a.weight > b.weight else other, &a, whole.weight)

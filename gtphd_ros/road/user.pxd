@@ -9,7 +9,7 @@ cdef extern from *:
 
 cdef enum:
     PEDESTRIAN, TWO_WHEELER, CAR, LARGE, CLASSES
-    SHAPES = 28  # in the catalogue
+    SHAPES = 41  # in the catalogue
 
 
 cdef struct Features:
@@ -32,11 +32,12 @@ cdef struct Sight:
     # What the road users before it do to it, each from 0 to 1.
     double shadow  # share of its detections that they block
     double tail  # how like it is to the weak returns that trail one of them
-    double image  # how well it mirrors one of them, or our own vehicle
+    double image  # how well it mirrors one of them in a wall, or our own vehicle
+    double bounce  # how well it fits a path that ran to and fro between us and one of them
 
 cdef struct Cues:
     # What tells an echo from a road user. docs/road-users.md defines each.
-    double wall, image, tail, clutter, doubted, range_rate, oncoming, own_speed, false_alarms
+    double wall, image, bounce, tail, clutter, doubted, range_rate, oncoming, own_speed, false_alarms
     double returns, sighted, plausible, strong_walker, velocity_variance, wander, base
 
 cdef struct RoadUser:

@@ -30,14 +30,14 @@ def test_a_turn_follows_the_circle_and_carries_the_extent_and_the_covariance():
 
 def test_switching_moves_the_share_that_does_not_stay():
     rng = np.random.default_rng(0)
-    mixture, births = random_components(rng, [0, 1]), random_components(rng, [1])
+    mixture = random_components(rng, [0, 1])
     mixture.stay = 0.9, 0.7
-    ours = after(switch, mixture, 2.0, mixture_of(births), 1e-9)
+    ours = after(switch, mixture, 2.0, 1e-9)
     shares = np.exp(ours.log_weight - np.tile(mixture.log_weight, 2))
     np.testing.assert_allclose(shares, [0.81, 0.49, 0.19, 0.51])
     assert ours.extended.tolist() == [False, True, True, False]
     assert ours.track.tolist() == [1, 2, 1, 2]
-    assert np.array_equal(ours.V[3], births.V[0])
+    assert np.array_equal(ours.V[2], mixture.V[0])  # what the point had in store
 
 
 @pytest.mark.parametrize("dt", [1.0, 1000.0])

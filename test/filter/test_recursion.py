@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
 
+from gtphd_ros.config import load_config
+from gtphd_ros.engine import Engine
 from gtphd_ros.tracker import Tracker
+from support.mixtures import raw_scan
 from support.mixtures import H
 
 POINTS_ONLY = {"birth.extended_rate": 0, "target.process_noise": 0.3}
@@ -43,7 +46,7 @@ def gm_phd_step(components, points):
 @pytest.mark.parametrize("partitions", ["dbscan", "tree"])
 def test_with_points_alone_it_is_the_gm_phd_filter(partitions):
     rng = np.random.default_rng(0)
-    tracker = Tracker("paper", {**POINTS_ONLY, "filter.partitions": partitions})
+    engine = Engine(load_config("paper", {**POINTS_ONLY, "filter.partitions": partitions}))
     starts, velocities = (
         np.array([[-10.0, 0], [10, 2], [0, 30]]),
         np.array([[1, 0], [-1, 0], [0, 2]]),
@@ -52,9 +55,9 @@ def test_with_points_alone_it_is_the_gm_phd_filter(partitions):
     for t in range(15):
         points = (starts + t * velocities + rng.normal(size=(3, 2)))[rng.random(3) < 0.9]
         points = np.vstack([points, rng.uniform(-150, 150, (2, 2))])
-        tracks, components = tracker.update(t, points), gm_phd_step(components, points)
+        tracks, components = engine.process(raw_scan(t, points)), gm_phd_step(components, points)
         weights = np.array([w for w, _, _ in components])
-        ours = np.sort(np.exp(tracker._filter.mixture.records()["log_weight"]))[::-1]
+        ours = np.sort(np.exp(engine.filter.mixture.records()["log_weight"]))[::-1]
         np.testing.assert_allclose(ours, weights, rtol=1e-6)
         expected = sorted(tuple(m) for _, m, _ in components[: round(weights.sum())])
         np.testing.assert_allclose(sorted(map(tuple, tracks.state)), expected, atol=1e-6)

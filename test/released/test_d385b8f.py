@@ -19,6 +19,7 @@ from gtphd_ros.io.storage.base import decompress_file
 from support.command import gtphd, read_tracks
 
 OLD = Path(__file__).parent / "d385b8f"
+LEARNT = ("azimuth_noise", 0.012), ("doppler_noise", 0.06)  # defaults that stood for "not set"
 READING = "--columns --units --rate --mount --topic --config -p --param"
 FLAGS = {
     "track": f"{READING} --classes",
@@ -46,6 +47,8 @@ def test_a_configuration_is_taken_without_complaint(file, capsys):
     stored = yaml.safe_load(file.read_text())["/**"]["ros__parameters"]
     kept = flatten(load_config(file))
     for name, value in stored.get("radar", {}).items():
+        if stored["radar"].get("model") == "real" and (name, value) in LEARNT:
+            value = -1.0
         assert kept.get(f"radar.{name}", value) == value
 
 

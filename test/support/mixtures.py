@@ -9,6 +9,7 @@ from gtphd_ros.filter.births import birth_components, with_no_past
 from gtphd_ros.filter.partitions import Listed, Selection
 from gtphd_ros.filter.scan import RETURN, Scan
 from gtphd_ros.parameters import Birth
+from gtphd_ros.radar.raw_scan import RawScan
 
 H = np.eye(2, 4)
 
@@ -67,14 +68,21 @@ def extents(c):
 def plain_scan(points, noise=1.0, clutter=0.01, detection=0.9, **fields):
     """`fields` are more of each return's."""
     returns = np.zeros(len(points), RETURN)
-    defaults = {"noise": (noise, 0, noise), "log_clutter": np.log(clutter), "fertile": 1}
-    for name, value in {"position": points, **defaults, **fields}.items():
+    defaults = {"noise": (noise, 0, noise), "log_clutter": np.log(clutter), "birth_weight": 1}
+    for name, value in {"position": points, "moving": 1, **defaults, **fields}.items():
         returns[name] = value
     scan = Scan(returns)
     scan.t = scan.interval = 1.0
     scan.point_detection = scan.extended_detection = detection
     scan.has_doppler = "speed" in fields
     return scan
+
+
+def raw_scan(t, points, doppler=None):
+    """Of a radar at the origin, as the engine takes it."""
+    n = len(points)
+    points = np.c_[np.reshape(points, (n, 2)), np.zeros(n)]
+    return RawScan(t, "", points, doppler, np.zeros(n), np.ones(n), np.eye(4), None)
 
 
 def everything(scan):
