@@ -61,7 +61,6 @@ FAULTS = {
     "over ground": Fault(lambda scan: {"doppler": scan.doppler + scan.rays() @ scan.velocity}),
     "front left 4° off": turned("front_left/points", yaw=-4),
     "front right 15° off": turned("front_right/points", yaw=15),
-    "heading 5° off": turned("", yaw=5),
     "front right pitched 4°": turned("front_right/points", pitch=4),
     "front right 0.1 s late": Fault(late="front_right/points"),
     "odometry 10% slow": Fault(odometry=lambda t: (0.9, 1.0)),

@@ -42,7 +42,7 @@ class _Fault:
     level: int
     seen: int | None  # None once it is known to be over
     logged: int
-    open: bool = True  # the log has told of it, and not yet of its end
+    open: bool = True  # the log has reported it, and not yet of its end
 
 
 @dataclass

@@ -41,13 +41,10 @@ def review(
     for radar in radars:
         _review_delay(t, estimator, radar, radars)
         if pitch := radar.band.pitch:
-            error = pitch[0] - radar.settings.pitch_offset
-            radar.correct(
-                t,
-                "pitch_offset",
-                pitch[0],
-                matters("pitch_offset", error, pitch[1], "pitch_offset" in radar.off),
-            )
+            mean, sigma = pitch
+            error = mean - radar.settings.pitch_offset
+            off = matters("pitch_offset", error, sigma, "pitch_offset" in radar.off)
+            radar.correct(t, "pitch_offset", mean, off)
 
 
 def _review_yaws(
@@ -85,10 +82,10 @@ def _review_delay(
     t: float, estimator: Estimator, radar: Calibrator, radars: Sequence[Calibrator]
 ) -> None:
     """Only differences can be corrected. Most radars are on time, and of two the earlier is."""
-    mattered, lags = "delay" in radar.off, []
+    mattered, lags = "delay" in radar.off, [(0.0, 0.0)]
     for other in radars:
         lag, sigma = estimator.lag(radar.number, other.number)
-        if sigma < wording.TOLERANCES["delay"] / (1 if mattered else 2):
+        if other is not radar and sigma < wording.TOLERANCES["delay"] / (1 if mattered else 2):
             lags.append((lag - radar.settings.delay + other.settings.delay, sigma))
     lag, sigma = sorted(lags)[len(lags) // 2]
     radar.correct(t, "delay", radar.settings.delay + lag, matters("delay", lag, sigma, mattered))

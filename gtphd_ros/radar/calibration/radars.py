@@ -89,8 +89,9 @@ class Radars:
         """Say what has lasted, and what is over."""
         estimator, findings = self.estimator, radar.findings
         is_open = estimator.doubtful or (estimator.disputed and not radar.doppler.checked)
-        is_open &= findings.active.keys() <= {"its Doppler"}  # or its cause is known
         line = wording.IN_DOUBT if estimator.doubtful else wording.UNRESOLVED
+        if is_open and not estimator.doubtful:  # Another problem may name the cause.
+            is_open = set(findings.problems()) <= {wording.IN_DOUBT, wording.UNRESOLVED}
         findings.report("its Doppler", line * findings.has_lasted("doubt", t, 2 * LASTING, is_open))
         findings.report("its view", wording.VIEWS[radar.coverage.fault])
         if t - self._reviewed >= _REVIEW:
