@@ -14,7 +14,7 @@ cdef double LONGEST = 0.3  # s of delay either way, and between two scans that a
 cdef double BLUR = 0.6  # m by which two radars differ on where one thing is
 cdef double ASIDE = 20  # m from the course, past which an error in yaw passes for a delay
 cdef double MEMORY = 15  # s, of votes
-cdef double CLEAR = 3  # standard deviations of the votes by which a peak must stand out
+cdef double CLEAR = 2  # standard deviations of the votes by which a peak must stand out
 
 
 cdef class Overlap:
