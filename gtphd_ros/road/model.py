@@ -69,6 +69,8 @@ class Road:
         config, users, catalogue, revises = self.config, self.users, self._catalogue, self._revises()
         users.follow(self._filter.mixture)
         motion.steer(users, self._dt)
+        if scan.period:
+            motion.resolve_ambiguity(users, scan)
         if revises and not scan.is_ideal:
             multipath.trace(users, scan, self._ground)
         ghosts.observe(users, scan, partitions, self._ground)

@@ -1,6 +1,9 @@
 from gtphd_ros.filter.mixture import Mixture
 from gtphd_ros.parameters import Target, Vehicle
+from gtphd_ros.radar.prepared_scan import PreparedScan
 from gtphd_ros.radar.sweep import Sweep
+from gtphd_ros.road.users import RoadUsers
 
 def expect(mixture: Mixture, births: Mixture, target: Target, on_road: bool) -> None: ...
 def face_road(births: Mixture, sweep: Sweep, road: object, vehicle: Vehicle) -> object: ...
+def resolve_ambiguity(users: RoadUsers, scan: PreparedScan) -> None: ...

@@ -1,16 +1,17 @@
 """How each class moves: people step any way, and vehicles roll along their heading and turn."""
 
-from libc.math cimport M_PI, atan2, cos, sin, sqrt
+from libc.math cimport M_PI, atan2, cos, fabs, sin, sqrt
 
 from gtphd_ros.filter.mixture cimport (
     TURN, Component, Mixture, extent, returns_per_scan, velocity_covariance,
 )
 from gtphd_ros.filter.sym2 cimport (
-    Sym, Vec, blend, centred, clamp, isotropic, local, norm, plus, rotated, squared, times, trace,
-    turned, unit,
+    Sym, Vec, blend, centred, clamp, dot, isotropic, local, minus, norm, plus, rotated, squared,
+    times, trace, turned, unit,
 )
 from gtphd_ros.filter.vectors cimport Index
-from gtphd_ros.road.sample cimport turn
+from gtphd_ros.radar.prepared_scan cimport PreparedScan
+from gtphd_ros.road.sample cimport KEPT, turn
 from gtphd_ros.road.user cimport PEDESTRIAN, RoadUser, four_wheeled
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
@@ -20,6 +21,7 @@ cdef double ROLLING = 3  # m/s from which a vehicle can swerve fully
 cdef double STEERING = 0.12  # 1/m, change of curvature in one second
 cdef double GRIP = 1.5  # m/s², change of lateral acceleration in one second that drivers bear
 cdef double TIGHTEST = 4  # m, the radius of a small car's tightest turn
+cdef double SURELY = 3  # sigmas by which a displacement must speak for another period of Doppler
 cdef double YAWING = 0.007  # rad²/s by which a heading strays from what the turn rate says
 
 
@@ -87,3 +89,34 @@ def steer(RoadUsers users, double dt):
         user.heading = unit(turned(user.heading, Vec(cos(angle), sin(angle))))
         if swung:
             turn(&user.sample, c.position, Vec(cos(swung), sin(swung)))
+
+
+def resolve_ambiguity(RoadUsers users, PreparedScan scan):
+    """Move a track by whole periods of Doppler to the velocity that its displacement shows.
+
+    Wrapped range rates fit every period alike, and hold a track in whichever it was born in.
+    """
+    cdef Index j, n
+    cdef double st, sr, stt, srt, srr
+    for user in users.all:
+        c, sample = heaviest(users, user), &user.sample
+        n = min(sample.count, <Index>KEPT)
+        if c.cell < 0 or 2 * n < KEPT:
+            continue
+        # Its returns should stay where they are beside the anchor, which its velocity moves.
+        ray, st, sr, stt, srt, srr = unit(minus(c.position, scan.origin)), 0, 0, 0, 0, 0
+        for j in range(n):
+            t = sample.points[j].t - scan.t
+            r = dot(ray, minus(sample.points[j].place, sample.points[0].place))
+            st, sr, stt, srt, srr = st + t, sr + r, stt + t * t, srt + r * t, srr + r * r
+        stt, srt, srr = stt - st * st / n + 1e-9, srt - sr * st / n, srr - sr * sr / n
+        slip, sigma = srt / stt, sqrt(max(srr - srt * srt / stt, 0.0) / n / stt)
+        change = slip - centred(slip, scan.period)
+        if fabs(slip) - SURELY * sigma > scan.period / 2:
+            for j in range(n):
+                point = &sample.points[j]
+                point.place = plus(point.place, times(ray, change * (scan.t - point.t)))
+            for j in range(users.of.size()):
+                if users.of[j] == user:
+                    other = &users.mixture.components[j]
+                    other.velocity = plus(other.velocity, times(ray, change))

@@ -128,6 +128,12 @@ def test_scenery_is_not_reported_while_its_doppler_is_in_doubt(run, world):
     assert found.settings() and not sum(map(len, tracks))
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_cars_are_tracked_in_the_right_period_of_a_narrow_wrap(run, seed):
+    world = street(5, wrapped(2), seconds=5)
+    assert measure(world, run(world, seed)[0]).holds(velocity=1)
+
+
 @pytest.mark.parametrize(
     ("fault", "noise"), [(faults.stepped(0.8), 0.8 / 12**0.5), (faults.noisy(0.4), 0.4)]
 )
