@@ -11,4 +11,6 @@ class PreparedScan(Scan):
     is_ideal: bool
     velocity: dict[str, float]
     forward: dict[str, float]
-    def __init__(self, raw: RawScan, interval: float, velocity: Floats, variance: float) -> None: ...
+    def __init__(
+        self, raw: RawScan, interval: float, velocity: Floats, variance: float
+    ) -> None: ...
