@@ -21,7 +21,7 @@ from gtphd_ros.trajectory import Tracks
 
 _BLOCK = 512  # scans that are in memory at a time
 _MARGIN = 8.0  # s on either side of them, beyond which a measurement hardly moves a state
-SURE = 0.9
+SURE = 0.6
 
 _ROW = np.dtype(
     [
@@ -60,7 +60,7 @@ class Account:
         fresh, used = count(max((track.id for track in log.tracks), default=0) + 1), {0}
         for group in link(self._pieces, config, self._estimator.shares):
             pieces = table[group]
-            existence = ghosts.probability_real(pieces["evidence"].sum(axis=0))
+            existence = ghosts.probability_real(pieces["evidence"])
             existence *= pieces["weight"].max()
             age = pieces["last"]["t"].max() - pieces["first"]["t"].min()
             moved = pieces["top_speed"].max() >= output.min_speed

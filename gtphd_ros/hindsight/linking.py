@@ -14,12 +14,13 @@ from gtphd_ros.parameters import Config
 UNSEEN = 1.0  # 1/s
 OFF = 0.15
 OFF0 = 0.3
-BIAS = -8.0
+BIAS = -4.0
 SLIP = 0.3
 TRAFFIC = 1.0
 FIRM = 0.12
 COMPANY = 0.0
-HEADWAY = 1.0
+HEADWAY = 2.0
+TAU = 0.25
 VETO = -3.0
 LEAST = 0.5
 
@@ -130,6 +131,7 @@ def _on_one_body(pieces: Pieces, piece: np.void, others: Rows, config: Config) -
         ) / 2
         speed = np.hypot(*theirs["state"][:, 2:4].T)
         headway = HEADWAY * np.minimum(speed / config.vehicle.min_speed, 1) * min(length / 4.5, 1)
+        headway = headway + TAU * speed * min(length / 4.5, 1)
         along = (np.abs(offset.real) - length - headway) / (0.03 + FIRM * length)
         across = (np.abs(offset.imag) - width) / (0.03 + FIRM * width)
         overlap = np.logaddexp(0, -np.maximum(along, across))

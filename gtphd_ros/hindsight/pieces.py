@@ -19,7 +19,7 @@ PIECE = np.dtype(
         *((name, int) for name in Logged._fields),
         ("first", _END),
         ("last", _END),
-        ("evidence", float, 2),
+        ("evidence", float, 3),
         ("real", float),
         ("weight", float),
         ("top_speed", float),
