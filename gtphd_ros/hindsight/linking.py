@@ -21,6 +21,7 @@ FIRM = 0.12
 COMPANY = 0.0
 HEADWAY = 2.0
 TAU = 0.25
+GG = 0.1
 VETO = -3.0
 LEAST = 0.5
 
@@ -90,7 +91,7 @@ def _across_gap(piece: np.void, later: Rows, config: Config, shares: Floats) -> 
     odds -= _log_births(start["state"], config) + math.log(1 - config.target.survival)
     if shares.any():
         odds += np.log(later["classes"] @ (piece["classes"] / shares) + 0.05)
-    alike = piece["real"] * later["real"] + (1 - piece["real"]) * (1 - later["real"])
+    alike = piece["real"] * later["real"] + GG * (1 - piece["real"]) * (1 - later["real"])
     return odds + np.log(alike + 1e-300) + BIAS
 
 
