@@ -58,7 +58,7 @@ class Account:
         self._lives: list[_Life] = []
         output, table = config.output, self._pieces.table
         fresh, used = count(max((track.id for track in log.tracks), default=0) + 1), {0}
-        for group in link(self._pieces, config, self._estimator.shares):
+        for group in link(self._pieces, config, self._estimator):
             pieces = table[group]
             existence = ghosts.probability_real(pieces["evidence"])
             existence *= pieces["weight"].max()
@@ -120,10 +120,11 @@ class Account:
         rows["scan"], rows["id"], rows["existence"] = scans, life.id, life.existence
         rows["birth_time"], rows["state"] = life.pieces["first"]["t"][0], states_at(measured, times)
         rows["turn_rate"] = np.interp(times, t, measured["state"][:, 4])
-        rows["extent"][:, :2], rows["class_probabilities"] = (body.length, body.width), body.classes
+        rows["extent"][:, :2] = (0, 0) if body.is_point else (body.length, body.width)
+        rows["class_probabilities"] = body.classes
         turned = np.interp(times, t, unwrapped := np.unwrap(yaws, period=np.pi)) - unwrapped[before]
         course = np.arctan2(rows["state"][:, 3], rows["state"][:, 2])
-        rows["extent"][:, 2] = yaws[before] + turned if body.length else course
+        rows["extent"][:, 2] = course if body.is_point else yaws[before] + turned
         return rows
 
     def _parts(self, life: _Life) -> Iterator[Rows]:

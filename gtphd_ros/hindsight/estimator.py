@@ -13,23 +13,25 @@ from gtphd_ros.hindsight.smoother import smooth
 from gtphd_ros.hindsight.views import Views, class_shares
 from gtphd_ros.parameters import Config
 from gtphd_ros.road.births import Births
+from gtphd_ros.road.grouping import Grouping
 from gtphd_ros.road.shapes import Catalogue
 from gtphd_ros.trajectory import CLASSES
 
 DOF = 4.0  # of a real radar's errors, whose tails are heavy
 SWEEPS = 2
 SURELY = 2.5  # sigmas by which a velocity must differ from 0 to give a heading
-SPARSE = 6
-SATURATED = 60
+EXTRA = 1.0
+ASKEW = 0.5
 
 
 class Body(NamedTuple):
-    """A point has no length and no width."""
+    """What a road user is, all its life."""
 
     classes: Floats  # (4,) probabilities, or zeros if the configuration has no classes
     length: float
     width: float
     views: Views | None
+    is_point: bool
 
 
 class Estimator:
@@ -39,6 +41,7 @@ class Estimator:
         self._config, self._births = config, Births(config)
         self._catalogue = Catalogue(config.vehicle) if config.vehicle.length else None
         self.shares = class_shares(self._catalogue) if self._catalogue else np.zeros(len(CLASSES))
+        self.grouping = Grouping(self._catalogue, config.vehicle, config.target)
         self._dof = DOF if config.radar.model == "real" else math.inf
 
     def smooth(self, rows: Rows, body: Body | None = None) -> None:
@@ -62,17 +65,16 @@ class Estimator:
                 axes += _axes(rows["outline"]).sum(axis=0)
         classes, (length, width) = np.zeros(len(CLASSES)), axes / max(extended, 1)
         if views:
-            classes, length, width = views.infer(SPARSE, SATURATED)
-        if 2 * extended <= count and classes.argmax() == 0:  # A vehicle is never a point.
-            length = width = 0.0
-        return Body(classes, length, width, views)
+            classes, length, width = views.infer(EXTRA)
+        is_point = 2 * extended <= count and classes.argmax() == 0  # which a vehicle never is
+        return Body(classes, length, width, views, bool(is_point))
 
     def yaws(self, rows: Rows, body: Body) -> Floats:
         """(n,) of the long axis, towards the end that leads. A point has only its course."""
         course = np.arctan2(rows["state"][:, 3], rows["state"][:, 2])
         if self._catalogue:
             return rows["heading"]
-        if not body.length:
+        if body.is_point:
             return course
         xx, xy, yy = rows["outline"].T
         return course + _centred(np.arctan2(2 * xy, xx - yy) / 2 - course, math.pi)
@@ -94,12 +96,12 @@ def _find_headings(rows: Rows) -> None:
         sure = variance == variance.min()
     course = np.arctan2(vy[sure], vx[sure])
     if sure.all():
-        rows["heading"], rows["heading_variance"] = course, np.minimum(variance, 1)
+        rows["heading"], rows["heading_variance"] = course, np.minimum(variance, ASKEW)
         return
     axis = np.interp(t, t[sure], np.unwrap(course, period=math.pi))
     last = course[np.maximum(sure.cumsum() - 1, 0)]
     rows["heading"] = last + _centred(axis - last, math.pi)
-    rows["heading_variance"] = np.minimum(np.interp(t, t[sure], variance[sure]), 1)
+    rows["heading_variance"] = np.minimum(np.interp(t, t[sure], variance[sure]), ASKEW)
 
 
 def _centred(angles: Floats, period: float) -> Floats:

@@ -21,6 +21,7 @@ from gtphd_ros.filter.sym2 cimport (
 from gtphd_ros.filter.vectors cimport Index, copy_out
 from gtphd_ros.hindsight.kalman cimport SCALARS, Gaussian, Scalar, predict, scalars, update
 from gtphd_ros.hindsight.rows cimport Measurement, StoredReturn, StoredScan, measure, rows_of
+from gtphd_ros.road.user cimport sighting
 
 cdef double HIDING = 0.5  # s for which a target stays hidden, as in the filter's prediction
 cdef double GATE = 11  # squared sigmas, which hold 99% of three dimensions
@@ -134,7 +135,8 @@ cdef class Follower:
         if rows.empty():
             return
         measure(m, &cell, 0, returns.data(), rows)
-        m.scan, m.t, m.origin, m.worth = number, scan.t, scan.origin, 0
+        m.scan, m.t, m.origin = number, scan.t, scan.origin
+        m.worth, m.followed = sighting(scan.interval), True
         for i in range(scalars(m, centre, parts)):
             update(g, &parts[i])
         memcpy(m.state, g.x, sizeof(g.x))

@@ -7,9 +7,12 @@ import math
 import numpy as np
 
 from gtphd_ros.arrays import Floats, Rows
+from gtphd_ros.hindsight.estimator import Estimator
+from gtphd_ros.hindsight.pairs import log_odds_of_two
 from gtphd_ros.hindsight.path import states_at
 from gtphd_ros.hindsight.pieces import Pieces
 from gtphd_ros.parameters import Config
+from gtphd_ros.road.grouping import Grouping
 
 UNSEEN = 1.0  # 1/s
 OFF = 0.15
@@ -21,17 +24,18 @@ FIRM = 0.12
 COMPANY = 0.0
 HEADWAY = 2.0
 TAU = 0.25
-GG = 0.1
-VETO = -3.0
+GG = 0.0
+ONE = -1.0
+SURELY = 8.0
 LEAST = 0.5
 
 
-def link(pieces: Pieces, config: Config, shares: Floats) -> list[list[int]]:
-    """The rows of `pieces.table` that make up each trajectory. `shares` are the classes' priors.
+def link(pieces: Pieces, config: Config, estimator: Estimator) -> list[list[int]]:
+    """The rows of `pieces.table` that make up each trajectory.
 
     The likeliest links are made first, and none that would put a road user in two places.
     """
-    table, odds = pieces.table, _log_odds(pieces, config, shares)
+    table, odds = pieces.table, _log_odds(pieces, config, estimator)
     first, last = table["first"]["scan"], table["last"]["scan"]
     groups = {k: [k] for k in range(len(table))}
     group_of = list(groups)
@@ -39,9 +43,11 @@ def link(pieces: Pieces, config: Config, shares: Floats) -> list[list[int]]:
         if group_of[a] == group_of[b]:
             continue
         ours, theirs = np.array(groups[group_of[a]]), np.array(groups[group_of[b]])
-        i, j = np.nonzero((first[ours, None] <= last[theirs]) & (first[theirs] <= last[ours, None]))
-        at_once = zip(ours[i].tolist(), theirs[j].tolist(), strict=True)
-        if all((min(pair), max(pair)) in odds for pair in at_once):
+        until = np.minimum(last[ours, None], last[theirs])
+        shared = until + 1 - np.maximum(first[ours, None], first[theirs])  # scans
+        i, j = np.nonzero(shared > 0)
+        pairs = np.sort([ours[i], theirs[j]], axis=0).T.tolist()
+        if shared[i, j] @ [min(odds.get((p, q), -SURELY), SURELY) for p, q in pairs] >= 0:
             joined = groups.pop(group_of[b])
             groups[group_of[a]] += joined
             for k in joined:
@@ -49,9 +55,9 @@ def link(pieces: Pieces, config: Config, shares: Floats) -> list[list[int]]:
     return sorted(sorted(group) for group in groups.values())
 
 
-def _log_odds(pieces: Pieces, config: Config, shares: Floats) -> dict[tuple[int, int], float]:
+def _log_odds(pieces: Pieces, config: Config, estimator: Estimator) -> dict[tuple[int, int], float]:
     """That two pieces are one, by their rows in the table, but for those that surely are two."""
-    table = pieces.table
+    table, reach = pieces.table, config.vehicle.max_length
     found: dict[tuple[int, int], float] = {}
     epochs, starts = table["epoch"].copy(), table["first"]["t"].copy()
     for a, piece in enumerate(table):
@@ -63,12 +69,12 @@ def _log_odds(pieces: Pieces, config: Config, shares: Floats) -> dict[tuple[int,
         meeting = np.count_nonzero(later["first"]["scan"] <= piece["last"]["scan"])
         odds = np.concatenate(
             [
-                _on_one_body(pieces, piece, later[:meeting], config),
-                _across_gap(piece, later[meeting:], config, shares),
+                _on_one_body(pieces, piece, later[:meeting], estimator.grouping, reach),
+                _across_gap(piece, later[meeting:], config, estimator.shares),
             ]
         )
         odds[later["track"] == piece["track"]] = math.inf  # a long track, which was cut up
-        found |= {(a, a + 1 + k): odds[k] for k in np.flatnonzero(odds > VETO).tolist()}
+        found |= {(a, a + 1 + k): odds[k] for k in np.flatnonzero(odds > -SURELY).tolist()}
     return found
 
 
@@ -110,36 +116,16 @@ def _log_births(states: Floats, config: Config) -> Floats:
     return np.log(sum(densities) / (2 * math.pi * area))
 
 
-def _on_one_body(pieces: Pieces, piece: np.void, others: Rows, config: Config) -> Floats:
-    """(n,) the mean over the time that they share. Bodies do not overlap, and parts move alike."""
+def _on_one_body(
+    pieces: Pieces, piece: np.void, others: Rows, grouping: Grouping, reach: float
+) -> Floats:
+    """(n,) that it and each of the others, which begin in its time, are parts of one."""
     odds = np.full(len(others), -math.inf)
-    if not len(others):
-        return odds
-    rows = pieces.rows(piece)
-    apart = states_at(rows, others["first"]["t"]) - others["first"]["state"]
-    reach = (piece["size"][0] + others["size"][:, 0]) / 2 + 2 * config.filter.max_radius
-    for k in np.flatnonzero(np.hypot(apart[:, 0], apart[:, 1]) < reach):
-        theirs = pieces.rows(others[k])
-        theirs = theirs[: theirs["scan"].searchsorted(piece["last"]["scan"], "right")]
-        t = theirs["t"]
-        apart = (theirs["state"][:, :4] - states_at(rows, t)).view(complex)
-        ours = np.minimum(rows["t"].searchsorted(t), len(rows) - 1)
-        surer = rows["heading_variance"][ours] < theirs["heading_variance"]
-        heading = np.where(surer, rows["heading"][ours], theirs["heading"])
-        offset = apart[:, 0] * np.exp(-1j * heading)
-        length, width = (
-            np.maximum(piece["size"], LEAST) + np.maximum(others[k]["size"], LEAST)
-        ) / 2
-        speed = np.hypot(*theirs["state"][:, 2:4].T)
-        headway = HEADWAY * np.minimum(speed / config.vehicle.min_speed, 1) * min(length / 4.5, 1)
-        headway = headway + TAU * speed * min(length / 4.5, 1)
-        along = (np.abs(offset.real) - length - headway) / (0.03 + FIRM * length)
-        across = (np.abs(offset.imag) - width) / (0.03 + FIRM * width)
-        overlap = np.logaddexp(0, -np.maximum(along, across))
-        P = theirs["covariance"][:, 2:4, 2:4] + rows["covariance"][ours, 2:4, 2:4]
-        one = (P[:, 0, 0] + P[:, 1, 1]) / 2 + SLIP**2
-        two = one + TRAFFIC**2
-        alike = np.log(two / one) - np.abs(apart[:, 1]) ** 2 / 2 * (1 / one - 1 / two)
-        room = -np.logaddexp(0, np.maximum(along, across))
-        odds[k] = np.clip(overlap + room + alike - COMPANY, -10, 10).mean()
+    if len(others):
+        rows = pieces.rows(piece)
+        apart = states_at(rows, others["first"]["t"]) - others["first"]["state"]
+        for k in np.flatnonzero(np.hypot(apart[:, 0], apart[:, 1]) < reach):
+            theirs = pieces.rows(others[k])
+            theirs = theirs[: theirs["scan"].searchsorted(piece["last"]["scan"], "right")]
+            odds[k] = ONE - log_odds_of_two(grouping, piece, rows, others[k], theirs)
     return odds

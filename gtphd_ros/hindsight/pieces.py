@@ -24,6 +24,8 @@ PIECE = np.dtype(
         ("weight", float),
         ("top_speed", float),
         ("classes", "f4", len(CLASSES)),
+        ("likelihoods", float, len(CLASSES)),
+        ("returns", "f4"),
         ("size", "f4", 2),
         ("acceleration", "f4"),
     ]
@@ -81,6 +83,8 @@ class Pieces:
         piece["weight"], piece["classes"] = rows["weight"].max(), body.classes
         piece["top_speed"] = np.hypot(*rows["state"][:, 2:4].T).max()
         piece["size"] = body.length, body.width
+        if body.views:
+            piece["likelihoods"], piece["returns"] = body.views.likelihoods, body.views.returns
         piece["acceleration"] = rows["acceleration"][:, ::2].sum(axis=1).max() / 2
 
     def _follow(self, piece: np.void, rows: Rows, backwards: bool) -> Rows:

@@ -25,9 +25,10 @@ cdef struct Measurement:
     Sym ray_ray  # Σ u uᵀ, or 0 with no Doppler
     Vec ray_speed  # Σ u d
     double speed_noise, moving
+    double worth  # s of detections that it counts for
+    Index followed  # it was found in hindsight, and what the filter knew is another's
 
     # What the filter then knew.
-    double worth  # s of detections that this counts for
     double weight, real  # the probabilities that it exists, and that it is then no ghost
     double rcs, doppler_variance
     Index extended
