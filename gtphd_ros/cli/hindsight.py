@@ -70,7 +70,7 @@ class Hindsight:
         if scorer:
             scorer.forget_tracks()
             listeners.append(scorer.add_tracks)
-        for radar, tracks in account.scans():
+        for radar, tracks in account.scans(labelled=bool(self._label)):
             for listener in listeners:
                 listener(tracks)
             if self._label:

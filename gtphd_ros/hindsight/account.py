@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count, pairwise
 
 import numpy as np
 
-from gtphd_ros.arrays import Floats, Rows
+from gtphd_ros.arrays import Floats, Ints, Rows
 from gtphd_ros.hindsight import ghosts
 from gtphd_ros.hindsight.estimator import Body, Estimator
 from gtphd_ros.hindsight.linking import link
@@ -21,7 +21,6 @@ from gtphd_ros.trajectory import Tracks
 
 _BLOCK = 512  # scans that are in memory at a time
 _MARGIN = 8.0  # s on either side of them, beyond which a measurement hardly moves a state
-SURE = 0.6
 
 _ROW = np.dtype(
     [
@@ -60,11 +59,11 @@ class Account:
         fresh, used = count(max((track.id for track in log.tracks), default=0) + 1), {0}
         for group in link(self._pieces, config, self._estimator):
             pieces = table[group]
-            existence = ghosts.probability_real(pieces["evidence"])
+            existence = ghosts.probability_real(pieces["evidence"].sum(axis=0))
             existence *= pieces["weight"].max()
             age = pieces["last"]["t"].max() - pieces["first"]["t"].min()
             moved = pieces["top_speed"].max() >= output.min_speed
-            if existence > SURE and age >= output.min_age and moved:
+            if existence > output.min_existence and age >= output.min_age and moved:
                 id_ = min(set(pieces["id"].tolist()) - used, default=0) or next(fresh)
                 used.add(id_)
                 span = pieces["first"]["scan"].min(), pieces["last"]["scan"].max()
@@ -73,39 +72,44 @@ class Account:
     def __len__(self) -> int:
         return len(self._lives)
 
-    def scans(self) -> Iterator[tuple[RadarId, Tracks]]:
-        """Each scan's radar, and the trajectories at its time with the labels of its returns.
+    def scans(self, labelled: bool = False) -> Iterator[tuple[RadarId, Tracks]]:
+        """Each scan's radar, and the trajectories at its time.
 
-        They have no histories, and their covariances and detection rates are NaN.
+        They have no histories, their covariances and detection rates are NaN, and the returns have
+        labels only if `labelled`.
         """
         log, radars = self._log, list(self._log.radars)
-        waiting, alive = self._lives[::-1], []
+        waiting, alive = self._lives[::-1], list[_Life]()
         for start, stop in pairwise([*range(0, len(log.scans), _BLOCK), len(log.scans)]):
             while waiting and waiting[-1].first < stop:
-                alive.append(waiting.pop())
+                alive.append(replace(waiting.pop()))  # a copy, whose body goes with it
             alive.sort(key=lambda life: life.id)
             scans, steps = log.scans.read(start, stop), log.steps.read(start, stop)
             parts = [self._states(life, start, scans["t"]).tobytes() for life in alive]
             rows = np.frombuffer(b"".join(parts), _ROW)
             rows = rows[np.argsort(rows["scan"], kind="stable")]
             _to_tracking_frame(rows, steps[rows["scan"]])
-            ids = {int(track): life.id for life in alive for track in life.pieces["track"]}
-            tracks, labels = np.array([(0, 0), *sorted(ids.items()), (2**62, 0)]).T
             spans = pairwise(rows["scan"].searchsorted(np.arange(len(scans) + 1)).tolist())
             columns = {name: rows[name] for name in _ROW.names or () if name != "scan"}
             columns["covariance"] = np.broadcast_to(np.nan, (len(rows), 4, 4))
             columns["detection_rate"] = np.broadcast_to(np.nan, len(rows))
             columns["extended"] = rows["extent"][:, 0] > 0
-            for scan, step, (a, b) in zip(scans.tolist(), steps.tolist(), spans, strict=True):
-                t, *_, first, number = scan
-                returns, found = log.returns.read(first, first + number), np.zeros(step[1], int)
-                place = tracks.searchsorted(returns["track"])
-                found[returns["row"]] = labels[place] * (tracks[place] == returns["track"])
+            owners = _owners(alive)
+            for k, (a, b) in enumerate(spans):
                 now = {name: column[a:b] for name, column in columns.items()}
-                yield radars[step[0]], Tracks(t, **now, _trace=list, labels=found)
-            for life in alive:
-                life.body = life.body if life.last >= stop else None
+                if labelled:
+                    now["labels"] = self._labels(start + k, scans[k], steps["sent"][k], owners)
+                yield radars[steps["radar"][k]], Tracks(float(scans["t"][k]), **now, _trace=list)
             alive = [life for life in alive if life.last >= stop]
+
+    def _labels(self, number: int, scan: np.void, sent: int, owners: Ints) -> Ints:
+        """(sent,) the id of the trajectory that has each row of a scan, or 0."""
+        returns = self._log.returns.read(scan["first"], scan["first"] + scan["count"])
+        track, id_, first, last = owners[owners[:, 0].searchsorted(returns["track"], "right") - 1].T
+        labels = np.zeros(sent, int)
+        is_owned = (track == returns["track"]) & (first <= number) & (number <= last)
+        labels[returns["row"]] = id_ * is_owned
+        return labels
 
     def _states(self, life: _Life, start: int, times: Floats) -> Rows:
         """Its rows of the scans at those times, which are numbered from `start`."""
@@ -139,12 +143,17 @@ class Account:
     def _measurements(self, life: _Life, since: float, until: float) -> Rows:
         """Those of the pieces that bear on a span of time, of which one lies on either side."""
         first, last = life.pieces["first"]["t"], life.pieces["last"]["t"]
-        since = first[first <= since].max(initial=first[0])
-        since = min(since, last[first <= since].max())
+        since = min(since, last[first <= since].max(initial=first[0]))
         until = max(until, first[last >= until].min(initial=last.max()))
         near = life.pieces[(last >= since - _MARGIN) & (first <= until + _MARGIN)]
         rows = join([self._pieces.rows(piece) for piece in near])
         return rows if len(near) == 1 else rows[np.argsort(rows["scan"], kind="stable")]
+
+
+def _owners(lives: list[_Life]) -> Ints:
+    """(n, 4) in order, the filter's tracks with their trajectory's id, first scan and last."""
+    rows = {(track, it.id, it.first, it.last) for it in lives for track in it.pieces["track"]}
+    return np.array([(0, 0, 0, 0), *sorted(rows)])
 
 
 def _to_tracking_frame(rows: Rows, steps: Rows) -> None:

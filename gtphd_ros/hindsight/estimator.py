@@ -17,11 +17,9 @@ from gtphd_ros.road.grouping import Grouping
 from gtphd_ros.road.shapes import Catalogue
 from gtphd_ros.trajectory import CLASSES
 
-DOF = 4.0  # of a real radar's errors, whose tails are heavy
-SWEEPS = 2
-SURELY = 2.5  # sigmas by which a velocity must differ from 0 to give a heading
-EXTRA = 1.0
-ASKEW = 0.5
+_DOF = 4.0  # of a real radar's errors, whose tails are heavy
+_SURELY = 2.5  # sigmas by which a velocity must differ from 0 to give a heading
+_ASKEW = 0.5  # rad², of a heading that is not known
 
 
 class Body(NamedTuple):
@@ -42,14 +40,14 @@ class Estimator:
         self._catalogue = Catalogue(config.vehicle) if config.vehicle.length else None
         self.shares = class_shares(self._catalogue) if self._catalogue else np.zeros(len(CLASSES))
         self.grouping = Grouping(self._catalogue, config.vehicle, config.target)
-        self._dof = DOF if config.radar.model == "real" else math.inf
+        self._dof = _DOF if config.radar.model == "real" else math.inf
 
     def smooth(self, rows: Rows, body: Body | None = None) -> None:
         """Smooth the states, under the model of `body`, or else the one that each row has."""
         if body and body.views:
             body.views.apply(rows, self._config.target, self._births)
         fastest = np.abs(rows["state"][:, 2:4]).max()
-        smooth(rows, math.hypot(self._config.birth.speed, fastest), self._dof, SWEEPS)
+        smooth(rows, math.hypot(self._config.birth.speed, fastest), self._dof)
         if self._catalogue:
             _find_headings(rows)
 
@@ -65,7 +63,7 @@ class Estimator:
                 axes += _axes(rows["outline"]).sum(axis=0)
         classes, (length, width) = np.zeros(len(CLASSES)), axes / max(extended, 1)
         if views:
-            classes, length, width = views.infer(EXTRA)
+            classes, length, width = views.infer()
         is_point = 2 * extended <= count and classes.argmax() == 0  # which a vehicle never is
         return Body(classes, length, width, views, bool(is_point))
 
@@ -91,17 +89,17 @@ def _find_headings(rows: Rows) -> None:
     """A body points where it goes. While it stands, it points as it came and as it will leave."""
     t, (vx, vy), P = rows["t"], rows["state"][:, 2:4].T, rows["covariance"]
     variance = (P[:, 2, 2] + P[:, 3, 3]) / 2 / (vx * vx + vy * vy + 1e-12)
-    sure = variance < min(SURELY**-2, 1.0)
+    sure = variance < _SURELY**-2
     if not sure.any():
         sure = variance == variance.min()
     course = np.arctan2(vy[sure], vx[sure])
     if sure.all():
-        rows["heading"], rows["heading_variance"] = course, np.minimum(variance, ASKEW)
+        rows["heading"], rows["heading_variance"] = course, np.minimum(variance, _ASKEW)
         return
     axis = np.interp(t, t[sure], np.unwrap(course, period=math.pi))
     last = course[np.maximum(sure.cumsum() - 1, 0)]
     rows["heading"] = last + _centred(axis - last, math.pi)
-    rows["heading_variance"] = np.minimum(np.interp(t, t[sure], variance[sure]), ASKEW)
+    rows["heading_variance"] = np.minimum(np.interp(t, t[sure], variance[sure]), _ASKEW)
 
 
 def _centred(angles: Floats, period: float) -> Floats:

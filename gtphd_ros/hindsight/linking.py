@@ -14,26 +14,19 @@ from gtphd_ros.hindsight.pieces import Pieces
 from gtphd_ros.parameters import Config
 from gtphd_ros.road.grouping import Grouping
 
-UNSEEN = 1.0  # 1/s
-OFF = 0.15
-OFF0 = 0.3
-BIAS = -4.0
-SLIP = 0.3
-TRAFFIC = 1.0
-FIRM = 0.12
-COMPANY = 0.0
-HEADWAY = 2.0
-TAU = 0.25
-GG = 0.0
-ONE = -1.0
-SURELY = 8.0
-LEAST = 0.5
+_SURELY = 8.0  # ln odds either way, past which a pair counts for no more
+_REAPPEARING = 1.0  # 1/s at which a hidden road user comes back into sight
+_CROWDING = 50  # times the mean, the births where others have just been: they share lanes
+_OFF_CENTRE = 0.3, 0.15  # m, and share of the length, by which two pieces' centres differ
+_SLIP = 0.3  # m/s, the same of their velocities
+_MISCALLED = 0.05  # chance that two pieces of one road user seem to be of different classes
 
 
 def link(pieces: Pieces, config: Config, estimator: Estimator) -> list[list[int]]:
     """The rows of `pieces.table` that make up each trajectory.
 
-    The likeliest links are made first, and none that would put a road user in two places.
+    The likeliest links are made first. Two groups are joined only if they are likelier one than
+    two over all the time that they share, so that a scrap cannot tie two road users together.
     """
     table, odds = pieces.table, _log_odds(pieces, config, estimator)
     first, last = table["first"]["scan"], table["last"]["scan"]
@@ -47,7 +40,7 @@ def link(pieces: Pieces, config: Config, estimator: Estimator) -> list[list[int]
         shared = until + 1 - np.maximum(first[ours, None], first[theirs])  # scans
         i, j = np.nonzero(shared > 0)
         pairs = np.sort([ours[i], theirs[j]], axis=0).T.tolist()
-        if shared[i, j] @ [min(odds.get((p, q), -SURELY), SURELY) for p, q in pairs] >= 0:
+        if shared[i, j] @ [min(odds.get((p, q), -_SURELY), _SURELY) for p, q in pairs] >= 0:
             joined = groups.pop(group_of[b])
             groups[group_of[a]] += joined
             for k in joined:
@@ -74,7 +67,7 @@ def _log_odds(pieces: Pieces, config: Config, estimator: Estimator) -> dict[tupl
             ]
         )
         odds[later["track"] == piece["track"]] = math.inf  # a long track, which was cut up
-        found |= {(a, a + 1 + k): odds[k] for k in np.flatnonzero(odds > -SURELY).tolist()}
+        found |= {(a, a + 1 + k): odds[k] for k in np.flatnonzero(odds > -_SURELY).tolist()}
     return found
 
 
@@ -88,17 +81,17 @@ def _across_gap(piece: np.void, later: Rows, config: Config, shares: Floats) -> 
     Q *= np.maximum(piece["acceleration"], later["acceleration"])[:, None, None]
     S = F @ end["covariance"] @ F.transpose(0, 2, 1) + Q + start["covariance"]
     if shares.any():
-        off = OFF0**2 + (OFF * np.maximum(piece["size"][0], later["size"][:, 0])) ** 2
-        S += off[:, None, None] * np.diag([1, 1, 0, 0]) + SLIP**2 * np.diag([0, 0, 1, 1])
+        length = np.maximum(piece["size"][0], later["size"][:, 0])
+        off = _OFF_CENTRE[0] ** 2 + (_OFF_CENTRE[1] * length) ** 2
+        S += off[:, None, None] * np.diag([1, 1, 0, 0]) + _SLIP**2 * np.diag([0, 0, 1, 1])
     error = start["state"] - F @ end["state"]
     distance = (error * np.linalg.solve(S, error[..., None])[..., 0]).sum(axis=1)
     odds = -0.5 * (distance + np.linalg.slogdet(2 * math.pi * S)[1])
-    odds += gap[:, 0, 0] * (math.log(config.target.survival) - UNSEEN)
+    odds += gap[:, 0, 0] * (math.log(config.target.survival) - _REAPPEARING)
     odds -= _log_births(start["state"], config) + math.log(1 - config.target.survival)
     if shares.any():
-        odds += np.log(later["classes"] @ (piece["classes"] / shares) + 0.05)
-    alike = piece["real"] * later["real"] + GG * (1 - piece["real"]) * (1 - later["real"])
-    return odds + np.log(alike + 1e-300) + BIAS
+        odds += np.log(later["classes"] @ (piece["classes"] / shares) + _MISCALLED)
+    return odds + np.log(piece["real"] * later["real"] / _CROWDING)
 
 
 def _log_births(states: Floats, config: Config) -> Floats:
@@ -127,5 +120,5 @@ def _on_one_body(
         for k in np.flatnonzero(np.hypot(apart[:, 0], apart[:, 1]) < reach):
             theirs = pieces.rows(others[k])
             theirs = theirs[: theirs["scan"].searchsorted(piece["last"]["scan"], "right")]
-            odds[k] = ONE - log_odds_of_two(grouping, piece, rows, others[k], theirs)
+            odds[k] = -log_odds_of_two(grouping, piece, rows, others[k], theirs)
     return odds

@@ -19,7 +19,7 @@ PIECE = np.dtype(
         *((name, int) for name in Logged._fields),
         ("first", _END),
         ("last", _END),
-        ("evidence", float, 3),
+        ("evidence", float, 2),
         ("real", float),
         ("weight", float),
         ("top_speed", float),
@@ -31,12 +31,11 @@ PIECE = np.dtype(
     ]
 )
 
-_SCANS = 64  # that are read at a time
+_SCANS, _RETURNS = 32, 4096  # that are read at a time
 _MOST_FOLLOWED = 2048  # scans, so that a piece stays small
-DOUBT = 5.0
-GAIN = 1.0
-NEAR = 2.0  # s
-FOLLOW = 0.5
+_DOUBT = 5.0  # fall of the ln likelihood ratio at which following gives up
+_GAIN = 1.0  # of that ratio, which pays for having tried every place to end
+_NEAR = 2.0  # s before an end, whose returns tell how many to expect beyond it
 
 
 class Pieces:
@@ -51,7 +50,7 @@ class Pieces:
             if len(rows := self._believed(logged)):
                 piece["evidence"] = ghosts.evidence(rows)
                 piece["real"] = ghosts.probability_real(piece["evidence"])
-        self._owners: Ints = np.unique(table["track"][table["real"] > FOLLOW])
+        self._owners: Ints = np.unique(table["track"][table["real"] > 0.5])
         order = np.argsort(-table["evidence"][:, 0], kind="stable")  # The longest choose first.
         for k in order[: np.count_nonzero(table["real"])]:
             self._complete(table[k], self._believed(log.tracks[k]))
@@ -72,7 +71,7 @@ class Pieces:
         estimator.smooth(rows)
         body = estimator.body([rows])
         estimator.smooth(rows, body)
-        if piece["real"] > FOLLOW:
+        if piece["real"] > 0.5:
             before, after = (self._follow(piece, rows, backwards) for backwards in (True, False))
             if len(before) or len(after):
                 rows = join([before[::-1], rows, after])
@@ -90,7 +89,7 @@ class Pieces:
     def _follow(self, piece: np.void, rows: Rows, backwards: bool) -> Rows:
         """The measurements beyond one end, whose returns then belong to the piece."""
         log, end = self._log, rows[:1] if backwards else rows[-1:]
-        near = rows[np.abs(rows["t"] - end["t"]) < NEAR]
+        near = rows[np.abs(rows["t"] - end["t"]) < _NEAR]
         rate = near["count"].sum() / (np.ptp(near["t"]) + 2 * near["worth"].max())
         follower, scan = Follower(end, rate, self._target), int(end["scan"][0])
         first, stop = log.epochs[piece["epoch"] : piece["epoch"] + 2]
@@ -102,15 +101,16 @@ class Pieces:
         for span in spans:
             scans = log.scans.read(*span)
             returns = log.returns_of(scans)
-            if not follower.follow(scans, span[0], returns, self._owners, backwards, DOUBT):
+            if not follower.follow(scans, span[0], returns, self._owners, backwards, _DOUBT):
                 break
         found, taken = follower.result()
-        if follower.best < GAIN:
+        if follower.best < _GAIN:
             return found[:0]
-        for place in taken.tolist():
-            one = log.returns.read(place, place + 1)
-            one["track"] = piece["track"]
-            log.returns.replace(place, one)
+        taken.sort()
+        for places in np.split(taken, np.flatnonzero(np.diff(taken // _RETURNS)) + 1):
+            returns = log.returns.read(places[0], places[-1] + 1)
+            returns["track"][places - places[0]] = piece["track"]
+            log.returns.replace(places[0], returns)
         return found
 
 

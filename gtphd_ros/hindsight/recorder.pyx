@@ -120,7 +120,7 @@ cdef Measurement measurement_of(
     if c.extended and not scan.blurs_extent:
         m.noise = isotropic(0)
     m.scan, m.t, m.origin, m.worth = number, scan.t, scan.origin, sighting(scan.interval)
-    m.weight, m.real = min(user.weight, 1.0), user.real
+    m.period, m.weight, m.real = scan.period, min(user.weight, 1.0), user.real
     m.rcs, m.doppler_variance = user.features.rcs, user.features.doppler_variance
     m.outline, m.spread, m.to_centre = reported_extent(c), extent(c), c.to_centre
     m.extended, m.acceleration, m.turning = trace(m.outline) > 0, c.acceleration, c.turning

@@ -23,7 +23,8 @@ cdef struct Measurement:
     Sym noise  # of one return, beyond the body's `spread`
     double sample[SAMPLED][2]  # from the mean
     Sym ray_ray  # Σ u uᵀ, or 0 with no Doppler
-    Vec ray_speed  # Σ u d
+    Vec ray, ray_speed  # Σ u and Σ u d
+    double speed, period  # Σ d, and the m/s after which d repeats, or 0
     double speed_noise, moving
     double worth  # s of detections that it counts for
     Index followed  # it was found in hindsight, and what the filter knew is another's
@@ -65,7 +66,8 @@ cdef inline void measure(
     cdef Index k, n = min(<Index>rows.size(), <Index>SAMPLED)
     rates = unfolded(w, fold)
     m.count, m.mean, m.noise, m.speed_noise = w.count, w.mean, w.noise, w.speed_noise
-    m.ray_ray, m.ray_speed, m.moving = rates.ray_ray, rates.ray_speed, 1.0 if fold else w.moving
+    m.ray_ray, m.ray, m.ray_speed, m.speed = rates.ray_ray, rates.ray, rates.ray_speed, rates.speed
+    m.moving = 1.0 if fold else w.moving
     for k in range(n):
         offset = minus(returns[rows[k * <Index>rows.size() // n]].position, w.mean)
         m.sample[k][0], m.sample[k][1] = offset.x, offset.y

@@ -4,12 +4,14 @@ The smoother is Bryson and Frazier's, which equals Rauch, Tung and Striebel's an
 It is run again about its own result, with Student's t for the errors: a stray return counts less.
 """
 
+from libc.math cimport floor
 from libc.string cimport memcpy, memset
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.mixture cimport STATES, TURN, VX, VY, X, Y
-from gtphd_ros.filter.sym2 cimport Vec, squared, trace
+from gtphd_ros.filter.sym2 cimport dot, plus, quadratic, squared, times, trace
 from gtphd_ros.filter.vectors cimport Index
+from gtphd_ros.hindsight.aspect cimport centre, velocity, velocity_covariance
 from gtphd_ros.hindsight.kalman cimport (
     SCALARS, TURN_MEMORY, Gaussian, Innovation, Matrix, Scalar, inner, predict, scalars, transform,
     update,
@@ -17,6 +19,8 @@ from gtphd_ros.hindsight.kalman cimport (
 from gtphd_ros.hindsight.rows cimport Measurement, rows_of
 
 cdef double ANYWHERE = 1e4  # m², of the first position
+cdef Index SWEEPS = 2  # the first about the filter's states; more gain little
+cdef double SURELY = 6  # sigmas of a speed in a period, from which its fold is known
 
 
 cdef struct Stage:
@@ -27,7 +31,7 @@ cdef struct Stage:
     Gaussian filtered
 
 
-def smooth(measurements, double speed, double dof, int sweeps):
+def smooth(measurements, double speed, double dof):
     """Put the smoothed states in place of those that (n,) measurements have, in order of time.
 
     The first velocity is taken to be within `speed`, 1 sigma, of the one that it has. `dof` are the
@@ -36,7 +40,7 @@ def smooth(measurements, double speed, double dof, int sweeps):
     cdef Measurement* rows = <Measurement*>rows_of(measurements, sizeof(Measurement))
     cdef vector[Stage] stages
     cdef Gaussian first
-    cdef int sweep
+    cdef Index k
     stages.resize(len(measurements))
     if stages.empty():
         return
@@ -46,12 +50,27 @@ def smooth(measurements, double speed, double dof, int sweeps):
     first.P[VX][VX] = first.P[VY][VY] = squared(speed)
     first.P[TURN][TURN] = rows[0].turning * TURN_MEMORY / 2
     with nogil:
-        for sweep in range(sweeps):
-            forwards(rows, stages, first, dof)
-            backwards(rows, stages, sweep == sweeps - 1)
+        if rows[0].period or rows[stages.size() - 1].period:
+            forwards(rows, stages, first, dof, False)
+            backwards(rows, stages, True)
+            for k in range(stages.size()):
+                refold(&rows[k])
+        for k in range(SWEEPS):
+            forwards(rows, stages, first, dof, True)
+            backwards(rows, stages, k == SWEEPS - 1)
 
 
-cdef void forwards(const Measurement* rows, vector[Stage]& stages, Gaussian g, double dof) nogil:
+cdef void refold(Measurement* m) nogil:
+    """Where Doppler wraps, positions alone say how often. A young track had to guess."""
+    ray = times(m.ray, 1 / m.count)
+    if squared(m.period) > squared(SURELY) * quadratic(velocity_covariance(m), ray):
+        fold = m.period * floor((dot(ray, velocity(m)) - m.speed / m.count) / m.period + 0.5)
+        m.ray_speed, m.speed = plus(m.ray_speed, times(m.ray, fold)), m.speed + m.count * fold
+
+
+cdef void forwards(
+    const Measurement* rows, vector[Stage]& stages, Gaussian g, double dof, bint with_doppler
+) nogil:
     cdef Index k
     cdef int i
     cdef const Measurement* model
@@ -62,7 +81,9 @@ cdef void forwards(const Measurement* rows, vector[Stage]& stages, Gaussian g, d
             model = m if trace(m.acceleration) else m - 1
             dt = m.t - rows[k - 1].t
             stage.F = predict(&g, rows[k - 1].state, dt, model.acceleration, model.turning)
-        stage.count = scalars(m, Vec(m.state[X], m.state[Y]), stage.parts)
+        stage.count = scalars(m, centre(m), stage.parts)
+        if not with_doppler:
+            stage.count = 2
         for i in range(stage.count):
             part = &stage.parts[i]
             surprise = squared(part.z - inner(part.h, m.state)) / part.variance

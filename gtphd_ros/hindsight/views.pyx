@@ -81,7 +81,7 @@ cdef class Views:
             for point in points:
                 self.weight += point.weight
 
-    def infer(self, double extra=1):
+    def infer(self):
         """The (4,) probabilities of the classes, and the length and width given the likeliest."""
         cdef double classes[CLASSES]
         cdef RoadUser user = self.user
@@ -90,7 +90,7 @@ cdef class Views:
         features.rcs /= sighted
         features.doppler_variance /= sighted
         class_likelihoods(&user, &self.fastest, classes)
-        power = temper(self.returns, self.weight * extra)
+        power = temper(self.returns, self.weight)
         self.catalogue.infer(user.fit, power, classes, self.returns, &self.nearest, &self.body)
         self.likelihoods = np.array(classes)
         return np.array(self.body.classes), self.body.size.x, self.body.size.y
