@@ -5,20 +5,25 @@ usage: accuracy.py FOLDER
 FOLDER holds bags nuscenes-* with nuscenes-*.boxes.csv, and radarscenes-* with *.points.csv.
 """
 
+import io
 import logging
 import sys
+import tempfile
+from contextlib import redirect_stderr
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 from peers import classic_tracker, score
 
+from gtphd_ros.cli.main import main as gtphd
 from gtphd_ros.io.object_files import read_objects
 from gtphd_ros.io.objects import Objects
 from gtphd_ros.io.source import track_file
 from gtphd_ros.study.scoring import metrics
 from gtphd_ros.study.scoring.comparison import compare
 from gtphd_ros.study.scoring.protocol import Protocol
+from gtphd_ros.trajectory import CLASSES
 
 COLUMNS = ["t", "id", "x", "y", "vx", "vy", "length", "width", "yaw", "class"]
 
@@ -30,12 +35,23 @@ def table(rows, columns):
 
 @cache
 def tracks(bag, tracker):
-    """The rows of the classic tracker, or of ours with a named configuration."""
+    """The rows of the classic tracker, of ours with a named configuration, or of --smoothed."""
     if tracker == "classic":
         classic = classic_tracker.Tracker(classic_tracker.settings(bag.name.split("-")[0]))
         rows = [row for scan in classic_tracker.read_bag(bag) for row in classic.step(scan)]
         return table(rows, COLUMNS[:6])
-    return our_tracks(bag, tracker)
+    return smoothed_tracks(bag) if tracker == "hindsight" else our_tracks(bag, tracker)
+
+
+def smoothed_tracks(bag):
+    config = "nuscenes" if bag.name.startswith("nuscenes") else "default"
+    with tempfile.TemporaryDirectory() as folder, redirect_stderr(io.StringIO()) as said:
+        path = f"{folder}/smoothed.csv"
+        if gtphd(["track", str(bag), "--config", config, "--smoothed", path, "--classes"]):
+            sys.exit(said.getvalue())
+        rows = score.read(path)
+    classes = [CLASSES.index(name) for name in rows["class"]]
+    return table(np.column_stack([*(rows[name] for name in COLUMNS[:-1]), classes]), COLUMNS)
 
 
 def our_tracks(bag, config):
@@ -82,7 +98,7 @@ def by_centre(truths, tracker):
 
 
 def report_boxes(truths):
-    trackers = ("classic", "default", "nuscenes")
+    trackers = ("classic", "default", "nuscenes", "hindsight")
     groups = {bag_of(truth).name: [truth] for truth in truths}
     groups["all"] = truths
     print(f"\n{'MOTA':26}" + "".join(f"{name:>10}" for name in trackers))
@@ -105,7 +121,7 @@ def report_boxes(truths):
 
 def report_points(truth):
     print(f"\n{bag_of(truth).name:20}  coverage    ghosts       ids")
-    for tracker in ("classic", "default"):
+    for tracker in ("classic", "default", "hindsight"):
         coverage, ghosts, ids = score.points(pairs([truth], tracker)).values()
         print(f"{tracker:20}{coverage:10.3f}{ghosts:10.2f}{ids:10}")
 

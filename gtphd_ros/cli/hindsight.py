@@ -37,7 +37,7 @@ class Hindsight:
         self, job: Job, pipeline: Pipeline, drafts: dict[str, Path], stack: ExitStack
     ) -> None:
         self._job, self._radars, self._stack = job, pipeline.radars, stack
-        self._log = stack.enter_context(closing(Log(pipeline)))
+        self._log = stack.enter_context(closing(Log(pipeline.engine)))
         self._listeners: list[Callable[[Tracks], None]] = []
         self._label: Callable[[float, str, str, Ints], None] | None = None
         for role in drafts.keys() & {"smoothed", "hindsight-labels"}:
@@ -50,7 +50,7 @@ class Hindsight:
 
     def add(self, step: Step) -> None:
         with writing_temporary():
-            self._log.add(step)
+            self._log.add(step.tracks, (step.topic, step.radar_frame_id), step.riding)
 
     def write(
         self, recording: Recording | None, scorer: Scorer | None, show_progress: bool
@@ -86,10 +86,10 @@ class Hindsight:
         self._log.close()
         with _silence(), open_source(self._job.source, config, self._job.reading) as source:
             pipeline = Pipeline(config)
-            self._log = self._stack.enter_context(closing(Log(pipeline)))
+            self._log = self._stack.enter_context(closing(Log(pipeline.engine)))
             with progress(source.steps(pipeline), source.scans, "scan", show_progress) as steps:
                 for step in steps:
-                    self._log.add(step)
+                    self.add(step)
 
 
 def _smoothed(recording: Recording) -> Smoothed:

@@ -59,8 +59,10 @@ class Account:
         fresh, used = count(max((track.id for track in log.tracks), default=0) + 1), {0}
         for group in link(self._pieces, config, self._estimator):
             pieces = table[group]
-            existence = ghosts.probability_real(pieces["evidence"].sum(axis=0))
-            existence *= pieces["weight"].max()
+            # A scrap of a body looks like a ghost, which is no reason to doubt the rest.
+            pooled = ghosts.probability_real(pieces["evidence"].sum(axis=0))
+            existence = max(pooled, pieces["real"].max())
+            existence *= self._probability_there(pieces, config.target.survival)
             age = pieces["last"]["t"].max() - pieces["first"]["t"].min()
             moved = pieces["top_speed"].max() >= output.min_speed
             if existence > output.min_existence and age >= output.min_age and moved:
@@ -101,6 +103,14 @@ class Account:
                     now["labels"] = self._labels(start + k, scans[k], steps["sent"][k], owners)
                 yield radars[steps["radar"][k]], Tracks(float(scans["t"][k]), **now, _trace=list)
             alive = [life for life in alive if life.last >= stop]
+
+    def _probability_there(self, pieces: Rows, survival: float) -> float:
+        """Whatever existed later existed before. But a target seldom ends within a given second,
+        so a track that was never seen again, and never quite believed, was likelier clutter."""
+        stop = self._log.epochs[pieces["epoch"][0] + 1]
+        left = self._log.scans.read(stop - 1, stop)["t"][0] - pieces["last"]["t"].max()
+        weight, unseen = pieces["weight"].max(), 1 - survival if left > 1 else 1.0
+        return float(weight * unseen / (1 - weight + weight * unseen))
 
     def _labels(self, number: int, scan: np.void, sent: int, owners: Ints) -> Ints:
         """(sent,) the id of the trajectory that has each row of a scan, or 0."""

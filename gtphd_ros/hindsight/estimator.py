@@ -18,7 +18,7 @@ from gtphd_ros.road.shapes import Catalogue
 from gtphd_ros.trajectory import CLASSES
 
 _DOF = 4.0  # of a real radar's errors, whose tails are heavy
-_SURELY = 2.5  # sigmas by which a velocity must differ from 0 to give a heading
+_SURELY = 2.7  # sigmas by which a velocity must differ from 0, as when the filter reports
 _ASKEW = 0.5  # rad², of a heading that is not known
 
 
@@ -78,6 +78,18 @@ class Estimator:
         return course + _centred(np.arctan2(2 * xy, xx - yy) / 2 - course, math.pi)
 
 
+def top_speed(rows: Rows) -> float:
+    """The highest of the smoothed speeds that surely differ from 0."""
+    return float(
+        np.hypot(*rows["state"][_course_variance(rows) < _SURELY**-2, 2:4].T).max(initial=0)
+    )
+
+
+def _course_variance(rows: Rows) -> Floats:
+    (vx, vy), P = rows["state"][:, 2:4].T, rows["covariance"]
+    return np.asarray((P[:, 2, 2] + P[:, 3, 3]) / 2 / (vx * vx + vy * vy + 1e-12))
+
+
 def _axes(outlines: Floats) -> Floats:
     """(n, 2) lengths and widths of the 2σ ellipses of (n, 3) extents."""
     xx, xy, yy = outlines.T
@@ -87,8 +99,7 @@ def _axes(outlines: Floats) -> Floats:
 
 def _find_headings(rows: Rows) -> None:
     """A body points where it goes. While it stands, it points as it came and as it will leave."""
-    t, (vx, vy), P = rows["t"], rows["state"][:, 2:4].T, rows["covariance"]
-    variance = (P[:, 2, 2] + P[:, 3, 3]) / 2 / (vx * vx + vy * vy + 1e-12)
+    t, (vx, vy), variance = rows["t"], rows["state"][:, 2:4].T, _course_variance(rows)
     sure = variance < _SURELY**-2
     if not sure.any():
         sure = variance == variance.min()

@@ -77,7 +77,8 @@ cdef inline int scalars(const Measurement* m, Vec centre, Scalar* parts) nogil:
     """The two parts of the position, and then those of the range rates. Gives how many in all."""
     cdef int k, n = 2
     memset(parts, 0, <int>SCALARS * sizeof(Scalar))
-    R, z = scale(add(m.spread, m.noise), 1 / m.count), plus(m.mean, m.to_centre)
+    R = add(scale(add(m.spread, m.noise), 1 / m.count), scale(m.spread, m.lumpy))
+    z = plus(m.mean, m.to_centre)
     axis = long_axis(R)
     for k in range(2):
         parts[k].h[<int>X], parts[k].h[<int>Y] = axis.x, axis.y

@@ -12,11 +12,12 @@ from gtphd_ros.hindsight.recorder import MEASUREMENT, RETURN, SCAN, Recorder
 from gtphd_ros.hindsight.store import Store
 
 if TYPE_CHECKING:
+    from gtphd_ros.engine import Engine
     from gtphd_ros.filter.partitions import Partitions
     from gtphd_ros.radar.prepared_scan import PreparedScan
     from gtphd_ros.road.users import RoadUsers
-    from gtphd_ros.stream.pipeline import Pipeline
-    from gtphd_ros.stream.step import RadarId, Step
+    from gtphd_ros.stream.step import RadarId
+    from gtphd_ros.trajectory import Tracks
 
 # Of each step: its radar, the rows that this sent, and the tracking frame as the filter has it.
 STEP = np.dtype(
@@ -35,24 +36,25 @@ class Logged(NamedTuple):
 
 
 class Log:
-    """Give it each step of `pipeline` as that comes, and then `finish`. Close it after use."""
+    """`add` each scan as soon as `engine` has had it, and then `finish`. Close it after use."""
 
-    def __init__(self, pipeline: Pipeline) -> None:
+    def __init__(self, engine: Engine) -> None:
         self._files = ExitStack()
         self.scans, self.steps = self.store(SCAN), self.store(STEP)
         self.returns, self.measurements = self.store(RETURN), self.store(MEASUREMENT)
         self.tracks: list[Logged] = []
         self.epochs: list[int] = []  # the first scan of each
         self.radars: dict[RadarId, int] = {}
-        self._motion, self._recorder = pipeline.radars.estimator, Recorder(self._keep)
+        self._engine, self._recorder = engine, Recorder(self._keep)
         self._users: RoadUsers | None = None
-        pipeline.watch(self._note)
+        engine.watcher = self._note
 
     def store(self, dtype: np.dtype[np.void]) -> Store:
         """An empty one, which is closed with the log."""
         return self._files.enter_context(closing(Store(dtype)))
 
-    def add(self, step: Step) -> None:
+    def add(self, tracks: Tracks, radar: RadarId = ("", ""), riding: bool = False) -> None:
+        """With `riding`, the tracking frame moves with the radar."""
         users, scan, partitions, rows = self._latest
         if users is not self._users:
             self._recorder.end_tracks()
@@ -61,10 +63,12 @@ class Log:
         stored, returns = self._recorder.add(users, scan, partitions, rows)
         self.scans.append(stored)
         self.returns.append(returns)
-        radar = self.radars.setdefault((step.topic, step.radar_frame_id), len(self.radars))
-        angle, shift = self._motion.frame() if self._motion.shifted else (0.0, 0j)
-        velocity = complex(*step.radar_velocity[:2]) if step.riding and self._motion.shifted else 0j
-        row = radar, len(step.tracks.labels), angle, shift, velocity
+        motion, angle, shift, velocity = self._engine.radars.estimator, 0.0, 0j, 0j
+        if motion.shifted:
+            angle, shift = motion.frame()
+            velocity = complex(*self._engine.velocity[:2]) * riding
+        number = self.radars.setdefault(radar, len(self.radars))
+        row = number, len(tracks.labels), angle, shift, velocity
         self.steps.append(np.array([row], STEP))
 
     def finish(self) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from gtphd_ros.arrays import Ints, Rows
 from gtphd_ros.hindsight import ghosts
-from gtphd_ros.hindsight.estimator import Estimator
+from gtphd_ros.hindsight.estimator import Estimator, top_speed
 from gtphd_ros.hindsight.follower import Follower
 from gtphd_ros.hindsight.log import Log, Logged
 from gtphd_ros.hindsight.recorder import MEASUREMENT
@@ -80,7 +80,7 @@ class Pieces:
         for name, end in (("first", rows[0]), ("last", rows[-1])):
             piece[name] = end["scan"], end["t"], end["state"][:4], end["covariance"][:4, :4]
         piece["weight"], piece["classes"] = rows["weight"].max(), body.classes
-        piece["top_speed"] = np.hypot(*rows["state"][:, 2:4].T).max()
+        piece["top_speed"] = top_speed(rows)
         piece["size"] = body.length, body.width
         if body.views:
             piece["likelihoods"], piece["returns"] = body.views.likelihoods, body.views.returns

@@ -39,6 +39,7 @@ cdef struct Measurement:
     Sym spread, acceleration
     Vec to_centre
     double turning, doppler_spread
+    double lumpy  # share of `spread` that stays in the mean of its returns, however many
 
     # Its state, likewise.
     double state[STATES]  # of the centre

@@ -26,6 +26,8 @@ from gtphd_ros.filter.births import with_no_past
 from gtphd_ros.filter.mixture import COMPONENT
 from gtphd_ros.road import motion
 
+LUMPY = 0.1
+
 
 cdef class Views:
     """`add` a life's smoothed measurements, in any number of parts, and then `infer` its body."""
@@ -112,7 +114,7 @@ cdef class Views:
         spread = self.body.spread
         for k in range(n):
             m, c = &rows[k], &mixture.components[k]
-            m.acceleration, m.turning = c.acceleration, c.turning
+            m.acceleration, m.turning, m.lumpy = c.acceleration, c.turning, LUMPY
             askew = m.heading_variance * spread.x
             m.spread = rotated(Sym(spread.x, 0, spread.y + askew), heading(m))
             m.to_centre = times(turned(to_returns(&self.body, aspect(m).eye), heading(m)), -1)

@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from gtphd_ros.engine import Engine, Watcher
+from gtphd_ros.engine import Engine
 from gtphd_ros.errors import InputError
 from gtphd_ros.parameters import Config
 from gtphd_ros.stream.backlog import Backlog
@@ -158,9 +158,10 @@ class Pipeline:
             self.health.discard(scan.radar, "reset")
         self._end_tracks()
 
-    def watch(self, watcher: Watcher) -> None:
-        """Show `watcher` the filter's work on each scan."""
-        self._engine.watcher = watcher
+    @property
+    def engine(self) -> Engine:
+        """As the last step has left it."""
+        return self._engine
 
     def _end_tracks(self) -> None:
         self._engine.restart()

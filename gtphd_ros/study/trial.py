@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,6 +11,8 @@ import numpy as np
 
 from gtphd_ros.arrays import Floats
 from gtphd_ros.config import load_config
+from gtphd_ros.hindsight.account import Account
+from gtphd_ros.hindsight.log import Log
 from gtphd_ros.study.metric import Metric, Parts, Paths, extent_of, matches
 from gtphd_ros.study.scenarios import STEPS, TIMES, Scenario
 from gtphd_ros.tracker import Tracker
@@ -25,11 +28,13 @@ FILTERS: dict[str, dict[str, Any]] = {
     "tagged-phd": {"filter.window": 1},
     "default": {"filter.partitions": "tree", "filter.continuity": True},
 }
+# Of these, `--smoothed` is scored too. It knows every scan, at each step.
+SMOOTHED = {"gtphd-l5-smoothed": "gtphd-l5", "default-smoothed": "default"}
 _REACH = 5.0  # m within which a track's kind is compared with a target's
 
 
 class Variant(NamedTuple):
-    """One of FILTERS, on a model that differs from Scenario I's by the given parameters."""
+    """One of FILTERS or SMOOTHED, on Scenario I's model but for the given parameters."""
 
     filter: str
     model: Mapping[str, Any]
@@ -56,20 +61,30 @@ def trial(
 ) -> dict[str, Outcome]:
     """Run every variant on one draw of the scenario."""
     truth, scans = scenario.simulate(rng)
-    configs = [load_config("paper", {**v.model, **FILTERS[v.filter]}) for v in variants.values()]
+    changes = ({**v.model, **FILTERS[SMOOTHED.get(v.filter, v.filter)]} for v in variants.values())
+    configs = [load_config("paper", change) for change in changes]
     first_alike = [configs.index(config) for config in configs]
     trackers = {index: Tracker(configs[index]) for index in set(first_alike)}
+    smoothed = {
+        k for k, v in zip(first_alike, variants.values(), strict=True) if v.filter in SMOOTHED
+    }
+    logs = {index: Log(trackers[index]._engine) for index in smoothed}
     # Scan by scan, so that all the filters share each scan's DBSCAN partitions.
-    results = [
-        {index: tracker.update(t, scan) for index, tracker in trackers.items()}
-        for t, scan in zip(TIMES, scans, strict=True)
-    ]
+    results = []
+    for t, scan in zip(TIMES, scans, strict=True):
+        results.append({index: tracker.update(t, scan) for index, tracker in trackers.items()})
+        for index, log in logs.items():
+            log.add(results[-1][index])
     alive = [_alive(truth, step) for step in range(STEPS)]
     outcomes = {}
     for (name, variant), index in zip(variants.items(), first_alike, strict=True):
         tracks = [result[index] for result in results]
+        if variant.filter in SMOOTHED:
+            with closing(logs[index]) as log:
+                log.finish()
+                tracks = [now for _, now in Account(log, configs[index]).scans()]
         reported = as_reported(tracks)
-        if variant.filter == "tagged-phd":
+        if variant.filter in ("tagged-phd", *SMOOTHED):
             estimates = [_alive(reported, step) for step in range(STEPS)]
         else:
             estimates = [_histories(now) for now in tracks]

@@ -21,7 +21,7 @@ from gtphd_ros.study.scoring.protocol import Protocol
 from gtphd_ros.view.recording import Recording
 from gtphd_ros.view.report import write_report
 from support.browser import Browser
-from support.command import gtphd
+from support.command import gtphd, read_tracks
 from support.grids import scene_steps
 from support.recordings import drive, pixels_of
 
@@ -369,6 +369,39 @@ def test_each_error_is_listed_and_can_be_gone_to(show):
     page.press("ArrowUp")
     assert seconds(page) == 4 and person(page) == pytest.approx(centre(page), abs=2)
     assert page.texts("#readout")[0].startswith("False track 2 from 2.00 to 5.50 s")
+
+
+def test_the_switch_shows_the_tracks_and_scores_of_live_or_of_hindsight(browser, tmp_path, capsys):
+    drive, report = tmp_path / "drive.csv", tmp_path / "report.html"
+    files = {name: tmp_path / f"{name}.csv" for name in ("live", "hindsight")}
+    truth = tmp_path / "drive.truth.csv"
+    assert gtphd("simulate", "crossing", "-o", drive) == 0
+    flags = ["-o", files["live"], "--smoothed", files["hindsight"], "-p", "output.min_age:=2.0"]
+    assert gtphd("track", drive, *flags, "--report", report, "--truth", truth) == 0
+    browser.open(report)
+    browser.click("[data-list=tracks]")
+    browser.click(ROWS)
+    now, starts = seconds(browser), {}
+    for name in ("live", "hindsight"):
+        browser.click("[data-account=live]") if name == "live" else browser.press("h")
+        assert gtphd("evaluate", files[name], truth, "--json") == 0
+        scores = json.loads(capsys.readouterr().out)["scores"]
+        shown = list(map(float, browser.texts("nav span:not([hidden]) b")))
+        assert shown == pytest.approx([scores[key] for key in ("hota", "mota", "idf1")], abs=1e-3)
+        assert browser.texts("#accounts [aria-pressed=true]") == [name.title()]
+        assert browser.box(f"#scores > [data-of={name}]")[3] > 0
+        assert len(browser.texts("#scores > div:not([hidden])")) == 1
+        assert seconds(browser) == now and browser.texts("#readout")[0].startswith("Track 1")
+        starts[name] = float(browser.texts(f"{ROWS} td")[1])
+        assert starts[name] == pytest.approx(read_tracks(files[name])["t"][0], abs=0.06)
+    assert starts["hindsight"] < starts["live"] - 1.5
+    assert browser.told("Runtime.exceptionThrown") == []
+
+
+def test_with_no_hindsight_there_is_no_switch(show):
+    page = show(drive())
+    page.press("h")
+    assert page.box("#accounts")[2] == 0 and len(page.texts(ROWS)) == 2
 
 
 def test_the_command_shows_each_radars_calibration_and_the_scores(browser, tmp_path, capsys):

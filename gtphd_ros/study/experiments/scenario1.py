@@ -12,7 +12,7 @@ from gtphd_ros.study.figures import COLOURS, draw_curves, draw_scene, panels
 from gtphd_ros.study.metric import Metric, Parts
 from gtphd_ros.study.scenarios import SCENARIO_1, TIMES
 from gtphd_ros.study.table import table
-from gtphd_ros.study.trial import FILTERS, Outcome, Variant, score, trial
+from gtphd_ros.study.trial import FILTERS, SMOOTHED, Outcome, Variant, score, trial
 
 _SHOWN = 67  # s
 _PAPER = {  # total, localisation, missed, false, switches
@@ -25,12 +25,12 @@ _PAPER = {  # total, localisation, missed, false, switches
 
 
 def run(rng: np.random.Generator) -> dict[str, Outcome]:
-    variants = {name: Variant(name, {}) for name in FILTERS}
+    variants = {name: Variant(name, {}) for name in (*FILTERS, *SMOOTHED)}
     return trial(SCENARIO_1, variants, Metric(cutoff=100), rng, snapshots=[_SHOWN])
 
 
 def summarise(runs: Sequence[dict[str, Outcome]]) -> dict[str, Any]:
-    return {name: score([run[name] for run in runs]) for name in FILTERS}
+    return {name: score([run[name] for run in runs]) for name in runs[0]}
 
 
 def report(summary: dict[str, Any]) -> str:
