@@ -26,7 +26,7 @@ from gtphd_ros.filter.births import with_no_past
 from gtphd_ros.filter.mixture import COMPONENT
 from gtphd_ros.road import motion
 
-LUMPY = 0.1
+cdef double LUMPY = 0.5  # Returns crowd at a few wheels and lamps, so many are worth about two.
 
 
 cdef class Views:
