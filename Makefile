@@ -70,6 +70,7 @@ lane-core:
 lint: .venv/installed-test
 	$(VENV)/ruff check .
 	$(VENV)/ruff format --check .
+	$(VENV)/cython-lint $(filter-out %.py,$(CORE))
 	$(VENV)/mypy
 
 test-core: .venv/installed-test

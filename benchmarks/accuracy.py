@@ -26,6 +26,7 @@ from gtphd_ros.study.scoring.protocol import Protocol
 from gtphd_ros.trajectory import CLASSES
 
 COLUMNS = ["t", "id", "x", "y", "vx", "vy", "length", "width", "yaw", "class"]
+CLAIMS = ["existence", "pxx", "pxy", "pyy"]
 
 
 def table(rows, columns):
@@ -57,10 +58,13 @@ def smoothed_tracks(bag):
 def our_tracks(bag, config):
     results = (step.tracks for step in track_file(bag, config))
     rows = [
-        np.c_[np.full(len(r), r.t), r.id, r.state, r.extent, r.class_probabilities.argmax(axis=1)]
+        np.c_[
+            np.full(len(r), r.t), r.id, r.state, r.extent, r.class_probabilities.argmax(axis=1),
+            r.existence, r.covariance[:, (0, 0, 1), (0, 1, 1)],
+        ]
         for r in results
     ]
-    return table(np.vstack(rows), COLUMNS)
+    return table(np.vstack(rows), COLUMNS + CLAIMS)
 
 
 def bag_of(truth):
@@ -105,7 +109,7 @@ def report_boxes(truths):
     for name, group in groups.items():
         results = [score.boxes(pairs(group, tracker)) for tracker in trackers]
         print(f"{name:26}" + "".join(f"{r['mota']:10.3f}" for r in results), flush=True)
-    for key, value in results[-1].items():
+    for key, value in results[1].items():
         if key not in ("mota", "required") and value is not None:
             print(f"  {key:24}" + "".join(f"{r.get(key) or 0:10.3g}" for r in results))
     called = "".join(f"{rightly_called(pairs(truths, name)):10.3f}" for name in trackers[1:])
@@ -119,11 +123,23 @@ def report_boxes(truths):
         print(f"  {key:24}" + "".join(f"{r[key]:10.3f}" for r in results))
 
 
+def two_wheelers(ours, truth):
+    """Of the returns labelled `bicycle` that have a track near, the share where it is called so."""
+    right = []
+    for point in truth[truth["class"] == "bicycle"]:
+        rows = score.latest(ours, point["t"] + 1e-3)
+        distance = np.hypot(rows["x"] - point["x"], rows["y"] - point["y"])
+        if distance.min(initial=np.inf) < 2.5:
+            right.append(CLASSES[int(rows["class"][distance.argmin()])] == "two-wheeler")
+    return np.mean(right)
+
+
 def report_points(truth):
-    print(f"\n{bag_of(truth).name:20}  coverage    ghosts       ids")
+    print(f"\n{bag_of(truth).name:20}  coverage    ghosts       ids  two-wheelers")
     for tracker in ("classic", "default", "hindsight"):
         coverage, ghosts, ids = score.points(pairs([truth], tracker)).values()
-        print(f"{tracker:20}{coverage:10.3f}{ghosts:10.2f}{ids:10}")
+        called = 0 if tracker == "classic" else two_wheelers(*pairs([truth], tracker)[0])
+        print(f"{tracker:20}{coverage:10.3f}{ghosts:10.2f}{ids:10}{called:14.2f}")
 
 
 def main():

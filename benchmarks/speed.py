@@ -23,6 +23,7 @@ import numpy as np
 from peers import classic_tracker, stonesoup_gnn
 from sklearn.cluster import DBSCAN
 
+from gtphd_ros.engine import Engine
 from gtphd_ros.filter.recursion import Recursion
 from gtphd_ros.io.source import track_file
 from gtphd_ros.io.tracks_csv import TrackWriter
@@ -46,11 +47,11 @@ def ours(path, config):
 
 def tracker_alone(path, config):
     """A function that gives the mean CPU seconds of `Tracker.update` on the file's scans."""
-    looks, mend = [], Tracker._mend
-    with patch.object(Tracker, "_mend", lambda self, look: looks.append(look) or mend(self, look)):
+    scans, process = [], Engine.process
+    with patch.object(Engine, "process", lambda self, raw: scans.append(raw) or process(self, raw)):
         ours(path, config)
     names = ("t", "points", "doppler", "rcs", "radar", "pose", "velocity", "confidence")
-    calls = [[getattr(look, name) for name in names] for look in looks]
+    calls = [[getattr(scan, name) for name in names] for scan in scans]
     return lambda: mean_seconds(Tracker(config).update, calls)
 
 
@@ -76,11 +77,11 @@ def shares(path, config):
 
     stages = {name: (Recursion, name) for name in ("predict", "update", "estimate")}
     with ExitStack() as stack:
-        for name, (owner, method) in {**stages, "all": (Tracker, "_track")}.items():
+        for name, (owner, method) in {**stages, "all": (Engine, "process")}.items():
             stack.enter_context(patch.object(owner, method, timed(getattr(owner, method), name)))
         total = ours(path, config)[0].sum()
     tracker = spent.pop("all")
-    parts = {"input and output": total - tracker, "sensor model": tracker - spent.total(), **spent}
+    parts = {"input and output": total - tracker, "radar and road models": tracker - spent.total(), **spent}
     return ", ".join(f"{name} {seconds / total:.0%}" for name, seconds in parts.items())
 
 
@@ -158,6 +159,36 @@ def one_body(title, sigma):
     print(f"\n50,000 points {title}: {1e3 * large:.1f} ms, {large / small:.1f} times 5,000")
 
 
+def one_ray():
+    """Returns that no track can take in one cell are the worst case of clustering."""
+
+    def steps(places):
+        tracker, rates = Tracker(), np.random.default_rng(1).normal(5, 0.1, len(places))
+        scans = [[(k / 10, places + np.array([20 + k / 2, 0]), rates)] for k in range(8)]
+        return [mean_seconds(tracker.update, scan) for scan in scans]
+
+    random = np.random.default_rng(0)
+    blob, ray = random.normal(0, 1, (50_000, 2)), random.uniform(0, 1, (50_000, 1)) * [100, 0]
+    mean, worst = np.min([(np.mean(steps(blob)), max(steps(ray))) for _ in range(REPEATS)], axis=0)
+    print(f"\n50,000 points along one ray: {1e3 * worst:.1f} ms at worst, {worst / mean:.1f} blobs")
+
+
+def many_cars():
+    """Ten times the cars, of 30 returns each, should cost about ten times as much."""
+
+    def seconds(cars):
+        random, (lane, place) = np.random.default_rng(0), np.divmod(np.arange(cars), 10)
+        centres = np.repeat(20 + 9.5 * place + 5j * (lane - lane.mean()), 30)
+        tracker, scans = Tracker(overrides={"radar.fixed": True, "radar.azimuth_noise": 0.002}), []
+        for k in range(40):
+            z = centres + 0.4 * k + random.uniform(-1, 1, (len(centres), 2)) @ (2.2, 0.9j)
+            scans.append((k / 20, np.c_[z.real, z.imag], random.normal(8 * z.real / abs(z), 0.07)))
+        return mean_seconds(tracker.update, scans), len(tracker.update(2, []))
+
+    (small, few), (large, many) = (min(seconds(n) for _ in range(REPEATS)) for n in (100, 1000))
+    print(f"\n1,000 cars: {1e3 * large:.1f} ms, {large / small:.1f} times 100; {many}, {few} tracks")
+
+
 def start_up(folder):
     def seconds(*arguments):
         began = time.perf_counter()
@@ -180,6 +211,8 @@ def main():
         start_up(folder)
     one_body("in one blob", 1.0)
     one_body("all identical", 0.0)
+    one_ray()
+    many_cars()
     for run, pattern in (
         (street, "simulated/street-0/detections.csv"),
         (nuscenes, "real/nuscenes-????"),

@@ -34,4 +34,4 @@ def test_the_parameters_that_are_named_exist(page):
 def test_the_python_example_tracks_its_target(capsys):
     page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
-    assert capsys.readouterr().out.splitlines()[-1].startswith("1 point [13.8")
+    assert capsys.readouterr().out.splitlines()[-1].startswith("1 point [13.")

@@ -1,11 +1,16 @@
 """The Python API, with input that is ordinary, wrong, degenerate or arbitrary."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from gtphd_ros.config import load_config
+from gtphd_ros.engine import Engine
 from gtphd_ros.errors import InputError
 from gtphd_ros.sim.scenes import SCENES
 from gtphd_ros.tracker import Tracker
+from support.mixtures import raw_scan
 
 CONFIGS = ["default", "paper", "street", "people", "nuscenes"]
 
@@ -98,6 +103,17 @@ def test_doubted_returns_take_longer_to_become_a_track(doppler):
     assert scans_until_reported(None) == scans_until_reported([1]) < scans_until_reported([0.3])
 
 
+def test_two_radars_on_one_topic_each_get_their_cars():
+    """Stamps that nearly coincide must not pass for one radar's very short interval."""
+    engine = Engine(load_config())
+    for k in range(20):
+        for frame, delay, side in ("left", 0, 1), ("right", 0.001, -1):
+            place = np.array([10 + 0.5 * k, 6.0 * side])
+            raw = raw_scan(k / 10 + delay, [place], 5 * place[:1] / np.hypot(*place))
+            tracks = engine.process(replace(raw, frame=frame))
+    assert sorted(np.sign(tracks.state[:, 1])) == [-1, 1]
+
+
 def test_arrays_may_be_read_only_and_strided():
     tracker = Tracker()
     for k in range(10):
@@ -143,6 +159,8 @@ def test_reset_forgets_tracks_and_time_but_reuses_no_id():
         ({"doppler": [1, 2]}, r"doppler has the shape \(2,\): give \(1,\)"),
         ({"confidence": [80]}, "at most 1: scale it"),
         ({"confidence": [0]}, "leave out zeros"),
+        ({"radar": 3}, "give its name as text"),
+        ({"t": "now"}, "give the time in seconds"),
         ({"pose": np.eye(3)}, r"give \(4, 4\)"),
     ],
 )

@@ -264,6 +264,9 @@ cdef class Estimator:
                 fit = rival
         for wraps in range(1 if expected.period else 0, 2):
             rival = scenery.search(expected.period, wraps)
+            # Wheels that stand are seldom wrong, and a full road passes for scenery.
+            if not (self.reckons or norm(reported.velocity) or 4 * rival.support >= 3 * n):
+                continue
             if scenery.overrules(&rival, &fit):
                 fit, self.doubtful = rival, rival.period != expected.period
         return expected if self.doubtful else fit

@@ -19,11 +19,11 @@ from gtphd_ros.radar.static_map cimport StaticMap
 from gtphd_ros.road.user cimport Cues, RoadUser, existence, sighting, walks
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
-# ln odds of an echo for one unit of each cue, from benchmarks/fit_ghosts.py.
+# ln odds of an echo for one unit of each cue. `bounce` and `tail` are set, and the others fitted.
 cdef Cues WEIGHTS = dict(
-    wall=3.13, image=3.25, bounce=12, tail=7, clutter=0.28, doubted=1.57, range_rate=-0.62, oncoming=-1.86,
+    wall=3.13, image=3.25, bounce=12, tail=4.95, clutter=0.28, doubted=1.57, range_rate=-0.62, oncoming=-1.86,
     returns=-0.7, sighted=-0.66, own_speed=0.41, false_alarms=0.58, plausible=-0.21, strong_walker=0.22,
-    velocity_variance=0.78, wander=1.41, base=-3.1,
+    velocity_variance=0.78, wander=1.41, base=-2.98,
 )
 cdef double ROOTED = -4.5  # ln odds of a source that stays in its place
 cdef double ROOTED_IN_CLUTTER = 0.9  # more for each unit of the cue `clutter`
@@ -39,6 +39,13 @@ cdef double SETTLING = 8  # s in which its place is learnt
 cdef double SWAY = 0.35  # m, 1 sigma, by which a rooted source moves
 cdef double CREEPING = 0.5  # m/s; a road user that starts a track is seldom slower
 cdef double LAPSE = 2  # 1/s of range rates that lead nowhere, at which that proof fades
+
+
+def swap_weights(Cues weights):
+    """Use others, and give those that were in use. For benchmarks/left_out.py alone."""
+    global WEIGHTS
+    before, WEIGHTS = WEIGHTS, weights
+    return before
 
 
 def observe(RoadUsers users, PreparedScan scan, Partitions partitions, StaticMap ground):

@@ -52,6 +52,21 @@ def test_a_configuration_is_taken_without_complaint(file, capsys):
         assert kept.get(f"radar.{name}", value) == value
 
 
+@pytest.mark.parametrize("name", ["default", "nuscenes"])
+def test_a_printed_configuration_still_means_what_it_was_printed_from(name):
+    assert load_config(OLD / f"{name}.yaml") == load_config(name)
+
+
+def test_what_was_chosen_in_a_printed_configuration_holds(tmp_path, capsys):
+    old = (OLD / "default.yaml").read_text().replace("min_existence: 0.97", "min_existence: 0.8")
+    assert gtphd("config") == 0
+    new = capsys.readouterr().out.replace("azimuth_noise: -1.0", "azimuth_noise: 0.012")
+    for name, text in ("old", old), ("new", new):
+        (tmp_path / name).write_text(text)
+    assert load_config(tmp_path / "old").output.min_existence == 0.8
+    assert load_config(tmp_path / "new").radar.azimuth_noise == 0.012
+
+
 def test_the_calibration_still_reverses_the_left_radar_alone():
     config = load_config(OLD / "calibration.yaml")
     assert [config.radar_for(name).flip_doppler for name in ("front", "left")] == [False, True]

@@ -48,6 +48,14 @@ class Body:
     width: float
     returns: float  # in the mean scan; 0 is a point target, which gives at most one
     limbs: float = 0.0  # m/s of spread in its range rates
+    opaque: bool = False  # it hides what lies well beyond it
+
+    def hides(self, places, eye, t):
+        centre, heading, *_ = self.path(t)
+        a, b = ((z - centre) * np.exp(-1j * heading) for z in (eye, places))
+        crossing = a.real + (b.real - a.real) * abs(a.imag) / (abs(a.imag) + abs(b.imag))
+        beyond = (a.imag * b.imag < 0) & (abs(b.imag) > self.width)
+        return beyond & (abs(crossing) < self.length / 2)
 
     def reflect(self, t, eye, random):
         """Places and velocities of its returns, most of them on the faces that `eye` sees."""
@@ -85,6 +93,10 @@ class Scan:
         for name in ("xy", "z", "doppler", "own"):
             setattr(self, name, getattr(self, name)[rows])
 
+    def add(self, xy, doppler):
+        self.xy, self.doppler = np.r_[self.xy, xy], np.r_[self.doppler, doppler]
+        self.z, self.own = np.r_[self.z, 0 * doppler], np.r_[self.own, 0 * doppler]
+
 
 @dataclass
 class World:
@@ -112,7 +124,8 @@ class World:
         origin, facing, _ = self.radar(t)
         local = (places - origin) / facing
         in_range = (abs(local) > 0.5) & (abs(local) < self.reach)
-        return in_range & (abs(np.angle(local)) < self.half_view)
+        hidden = np.any([b.hides(places, origin, t) for b in self.bodies if b.opaque], axis=0)
+        return in_range & (abs(np.angle(local)) < self.half_view) & ~hidden
 
     def scans(self, seed=0):
         random = np.random.default_rng(seed)
