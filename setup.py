@@ -16,7 +16,9 @@ DATA = {"gtphd_ros.configs": "config", "gtphd_ros.definitions": "msg"}
 
 # With GTPHD_CHECKED set, an index outside its vector ends the process. `make test` builds so once.
 CHECKS = ["-O0", "-D_GLIBCXX_ASSERTIONS", "-fsanitize=bounds", "-fsanitize-undefined-trap-on-error"]
-FLAGS = CHECKS if os.environ.get("GTPHD_CHECKED") else ["-O2", "-ftree-vectorize", "-fno-math-errno"]
+FLAGS = (
+    CHECKS if os.environ.get("GTPHD_CHECKED") else ["-O2", "-ftree-vectorize", "-fno-math-errno"]
+)
 TRANSLATE = "tools/translate.py"
 
 

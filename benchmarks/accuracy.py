@@ -59,8 +59,13 @@ def our_tracks(bag, config):
     results = (step.tracks for step in track_file(bag, config))
     rows = [
         np.c_[
-            np.full(len(r), r.t), r.id, r.state, r.extent, r.class_probabilities.argmax(axis=1),
-            r.existence, r.covariance[:, (0, 0, 1), (0, 1, 1)],
+            np.full(len(r), r.t),
+            r.id,
+            r.state,
+            r.extent,
+            r.class_probabilities.argmax(axis=1),
+            r.existence,
+            r.covariance[:, (0, 0, 1), (0, 1, 1)],
         ]
         for r in results
     ]

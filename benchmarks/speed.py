@@ -81,7 +81,11 @@ def shares(path, config):
             stack.enter_context(patch.object(owner, method, timed(getattr(owner, method), name)))
         total = ours(path, config)[0].sum()
     tracker = spent.pop("all")
-    parts = {"input and output": total - tracker, "radar and road models": tracker - spent.total(), **spent}
+    parts = {
+        "input and output": total - tracker,
+        "radar and road models": tracker - spent.total(),
+        **spent,
+    }
     return ", ".join(f"{name} {seconds / total:.0%}" for name, seconds in parts.items())
 
 
@@ -186,7 +190,9 @@ def many_cars():
         return mean_seconds(tracker.update, scans), len(tracker.update(2, []))
 
     (small, few), (large, many) = (min(seconds(n) for _ in range(REPEATS)) for n in (100, 1000))
-    print(f"\n1,000 cars: {1e3 * large:.1f} ms, {large / small:.1f} times 100; {many}, {few} tracks")
+    print(
+        f"\n1,000 cars: {1e3 * large:.1f} ms, {large / small:.1f} times 100; {many}, {few} tracks"
+    )
 
 
 def start_up(folder):

@@ -101,7 +101,9 @@ class Radar:
         0.0015, "s/m³", "More of them behind a wall. It scales the odds of a ghost there.", 0, 1e3
     )
     calibrate: bool = _define(
-        True, "", "Learn those below that are not set. If false, errors are reported, not corrected."
+        True,
+        "",
+        "Learn those below that are not set. If false, errors are reported, not corrected.",
     )
     flip_doppler: bool = _define(False, "", "Set if the driver calls approaching positive.")
     doppler_unit: str = _define(
@@ -224,7 +226,9 @@ class Vehicle:
         2.5, "m/s", "Speed from which two in line keep `max_gap` apart.", 0.1, 100
     )
     max_length: float = _define(19.0, "m", "Length of the longest.", 1, 1e3)
-    max_gap: float = _define(2.0, "m", "Tracks in line with less of a gap are likely to be one vehicle.", 0, 100)
+    max_gap: float = _define(
+        2.0, "m", "Tracks in line with less of a gap are likely to be one vehicle.", 0, 100
+    )
 
 
 @dataclass(frozen=True)
@@ -263,7 +267,12 @@ class Output:
         0.0, "m/s", "Speed that it must once have reached. It may stop later.", 0, 100, live=True
     )
     max_coast: float = _define(
-        0.4, "s", "How long it is still reported with no detection; longer if someone keeps still.", 0, 1e4, live=True
+        0.4,
+        "s",
+        "How long it is still reported with no detection; longer if someone keeps still.",
+        0,
+        1e4,
+        live=True,
     )
     history_length: int = _define(50, "", "Most states in a trajectory's history.", 1, 10_000)
     history_interval: float = _define(

@@ -53,12 +53,19 @@ class Births:
         elif self._road is None:
             self._road = cmath.phase(forward)
         road, speed = self._built
-        if abs(self._road - road) > _BEND or abs(abs(velocity) - speed) > _UNDER_WAY or config is not self._config:
+        if (
+            abs(self._road - road) > _BEND
+            or abs(abs(velocity) - speed) > _UNDER_WAY
+            or config is not self._config
+        ):
             self._built, self._config = (self._road, abs(velocity)), config
             self._build(*self._built)
 
     def _build(self, road: float, own_speed: float) -> None:
-        vehicle, axes = self._config.vehicle, np.array([(math.cos(road), -math.sin(road)), (math.sin(road), math.cos(road))])
+        vehicle, axes = (
+            self._config.vehicle,
+            np.array([(math.cos(road), -math.sin(road)), (math.sin(road), math.cos(road))]),
+        )
 
         def on_road(share: float, speed: float) -> Rows:
             born = self._vehicle.copy()
@@ -71,6 +78,8 @@ class Births:
         off_road = self._vehicle.copy()
         off_road["log_weight"] += math.log(_OFF_ROAD)
         usual = on_road(1 - _OFF_ROAD - _FAST, math.hypot(vehicle.speed, _ALONG * own_speed))
-        born = np.concatenate([self._small, off_road, usual, on_road(_FAST, _FASTER * vehicle.speed)])
+        born = np.concatenate(
+            [self._small, off_road, usual, on_road(_FAST, _FASTER * vehicle.speed)]
+        )
         born["doppler_spread"] = self._config.target.doppler_spread**2
         self.intensity = with_no_past(born, self._config.filter.window)

@@ -28,7 +28,6 @@ from gtphd_ros.road.users import RoadUsers
 from gtphd_ros.trajectory import Tracks
 
 
-
 class Road:
     """For each scan call `before_prediction`, `before_update`, `after_update` and `report`.
 
@@ -66,7 +65,12 @@ class Road:
 
     def after_update(self, scan: PreparedScan, partitions: Partitions) -> None:
         """Learn from the returns that each track took."""
-        config, users, catalogue, revises = self.config, self.users, self._catalogue, self._revises()
+        config, users, catalogue, revises = (
+            self.config,
+            self.users,
+            self._catalogue,
+            self._revises(),
+        )
         users.follow(self._filter.mixture)
         motion.steer(users, self._dt)
         if scan.period:

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gtphd_ros.colours import colour
-from gtphd_ros.radar.calibration.snapshot import Snapshot, Reading
+from gtphd_ros.radar.calibration.snapshot import Reading, Snapshot
 from gtphd_ros.view.figure import GRID, GROUND, MOVING, MUTED, TEXT, blank_figure, write_text
 
 # Inches.

@@ -3,7 +3,7 @@ import pytest
 
 from gtphd_ros.filter.predict import forget, predict, switch
 from gtphd_ros.filter.reduce import absorb, merge
-from support.mixtures import after, extents, mixture_of, random_components, square, states
+from support.mixtures import after, extents, random_components, square, states
 
 
 def test_a_turn_follows_the_circle_and_carries_the_extent_and_the_covariance():

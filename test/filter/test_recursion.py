@@ -7,8 +7,7 @@ from scipy.stats import multivariate_normal
 from gtphd_ros.config import load_config
 from gtphd_ros.engine import Engine
 from gtphd_ros.tracker import Tracker
-from support.mixtures import raw_scan
-from support.mixtures import H
+from support.mixtures import H, raw_scan
 
 POINTS_ONLY = {"birth.extended_rate": 0, "target.process_noise": 0.3}
 BIRTH = np.zeros(4), np.diag([100.0, 100, 3, 3]) ** 2
