@@ -21,9 +21,9 @@ from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 # ln odds of an echo for one unit of each cue. `bounce` and `tail` are set, and the others fitted.
 cdef Cues WEIGHTS = dict(
-    wall=3.13, image=3.25, bounce=12, tail=4.95, clutter=0.28, doubted=1.57, range_rate=-0.62, oncoming=-1.86,
+    wall=3.13, image=3.25, bounce=12, tail=7, clutter=0.28, doubted=1.57, range_rate=-0.62, oncoming=-1.86,
     returns=-0.7, sighted=-0.66, own_speed=0.41, false_alarms=0.58, plausible=-0.21, strong_walker=0.22,
-    velocity_variance=0.78, wander=1.41, base=-2.98,
+    velocity_variance=0.78, wander=1.41, base=-3.1,
 )
 cdef double ROOTED = -4.5  # ln odds of a source that stays in its place
 cdef double ROOTED_IN_CLUTTER = 0.9  # more for each unit of the cue `clutter`
