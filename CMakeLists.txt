@@ -10,6 +10,7 @@ find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME} msg/Trajectory.msg msg/TrajectoryArray.msg
+  msg/Object.msg msg/ObjectArray.msg msg/PredictedPath.msg
   DEPENDENCIES builtin_interfaces geometry_msgs std_msgs)
 # It would export the path of NumPy's headers, which CMake refuses for a venv inside this folder.
 if(TARGET ${PROJECT_NAME}__rosidl_generator_py)
@@ -71,6 +72,7 @@ install(DIRECTORY msg/ DESTINATION ${python_dir}/gtphd_ros/definitions)
 
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
 install(PROGRAMS scripts/gtphd_node scripts/open_rviz scripts/simulated_street
+  examples/collision_warning.py
   DESTINATION lib/${PROJECT_NAME})
 
 if(BUILD_TESTING)

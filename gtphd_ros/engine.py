@@ -9,16 +9,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from gtphd_ros.arrays import Cells, Floats
+from gtphd_ros.arrays import Cells, Floats, Rows
 from gtphd_ros.ego.frame import GivenFrame, level_motion
 from gtphd_ros.filter.recursion import Recursion
 from gtphd_ros.parameters import Config
 from gtphd_ros.radar.calibration.radars import Corrected, Radars
-from gtphd_ros.radar.occupancy import Occupancy
 from gtphd_ros.radar.raw_scan import MOST_RADARS, RawScan
 from gtphd_ros.radar.rig import Rig
 from gtphd_ros.road.labels import label
 from gtphd_ros.road.model import Road
+from gtphd_ros.scenery.elevations import elevations
+from gtphd_ros.scenery.inventory import OBJECT, Inventory
+from gtphd_ros.scenery.occupancy import Occupancy
 from gtphd_ros.trajectory import Tracks
 
 _REPLAYED = 1.5  # s of scans that are tracked again once their Doppler is understood
@@ -36,7 +38,8 @@ class Engine:
 
     def __init__(self, config: Config, from_driver: bool = True) -> None:
         self.config, self._from_driver = config, from_driver
-        self._ids = itertools.count(1)
+        self._ids, self._object_ids = itertools.count(1), itertools.count(1)
+        self._inventory: Inventory | None = None
         self.reset()
 
     def reset(self) -> None:
@@ -51,8 +54,10 @@ class Engine:
         self.velocity = np.zeros(3)  # of the last scan's radar, over the ground
         self._frame = GivenFrame(self.radars.estimator)
         self._recent: deque[RawScan] = deque(maxlen=2 * MOST_RADARS)
-        self._reporting = False
+        self._reporting = self._rides = self.degraded = False
         self._occupancy = Occupancy()
+        if self._inventory:
+            self._inventory = Inventory(self.config.vehicle, self._object_ids)
         self.rig = Rig(self.config)
         self.filter = Recursion(self.config)
         self.road = Road(self.config, self.filter, self.rig.ground, self._ids)
@@ -60,6 +65,17 @@ class Engine:
     def reconfigure(self, config: Config) -> None:
         """Take up the parameters that are marked live."""
         self.config = self.filter.config = self.road.config = config
+
+    @property
+    def keeps_objects(self) -> bool:
+        return self._inventory is not None
+
+    def keep_objects(self, wanted: bool) -> None:
+        """Begin or cease to follow the objects, which changes no track."""
+        if not wanted:
+            self._inventory = None
+        elif not self._inventory:
+            self._inventory = Inventory(self.config.vehicle, self._object_ids)
 
     def process(self, raw: RawScan) -> Tracks:
         """Take in one scan, no older than the last, and give the targets as known after it."""
@@ -80,7 +96,8 @@ class Engine:
     def _step(self, raw: RawScan, corrected: Corrected) -> Tracks:
         estimator, scan, velocity = self.radars.estimator, corrected.scan, corrected.velocity
         self.t, self.corrected, self.pose, self.velocity = scan.t, corrected, raw.pose, velocity
-        rides = scan.velocity is None and not scan.reckoned
+        self._rides = rides = scan.velocity is None and not scan.reckoned
+        self.degraded = raw.reckoned or estimator.contradicted or not corrected.informative
         if estimator.shifted or scan.reckoned:
             inward = level_motion(*(estimator.drift() if scan.reckoned else estimator.frame()))
             scan, velocity = replace(scan, pose=inward @ scan.pose), inward[:3, :3] @ velocity
@@ -98,17 +115,22 @@ class Engine:
         radar, scan = self.rig.place(raw, velocity, self.radars.estimator.variance)
         road.before_prediction(scan)
         recursion.predict(scan.t)
-        if not informative:
-            return replace(road.coast(scan), labels=labels)
-        radar.observe(scan, recursion.mixture)
-        selection = road.before_update(scan)
-        partitions = recursion.update(scan, selection, road.births.intensity)
-        road.after_update(scan, partitions)
-        radar.chart(scan, self._occupancy)
-        radar.learn(scan)
-        tracks = road.report()
-        rows = slice(None) if raw.rows is None else raw.rows
-        labels[rows] = label(road.users, scan, partitions, tracks.id)
+        if informative:
+            radar.observe(scan, recursion.mixture)
+            selection = road.before_update(scan)
+            partitions = recursion.update(scan, selection, road.births.intensity)
+            road.after_update(scan, partitions)
+            if view := radar.view:
+                self._occupancy.learn(scan, view)
+            radar.learn(scan)
+            tracks = road.report()
+            taken = label(road.users, scan, partitions, tracks.id)
+            labels[slice(None) if raw.rows is None else raw.rows] = taken
+        else:
+            tracks, taken, view = road.coast(scan), labels[:0], None
+        if self._inventory:
+            heights = elevations(raw), raw.pose[2, 3], radar.settings.max_height
+            self._inventory.update(road.users, scan, tracks, taken, view, *heights)
         most = self.config.filter.max_components
         if len(tracks) > most / 2 and len(recursion.mixture) >= most:
             self.radars.findings.mention(
@@ -116,6 +138,14 @@ class Engine:
                 "raise filter.max_components"
             )
         return replace(tracks, labels=labels)
+
+    def objects(self) -> Rows:
+        """(n,) records after the last scan, in the frame of its tracks. None unless kept."""
+        if not self._inventory:
+            return np.zeros(0, OBJECT)
+        if self._rides:
+            return self._inventory.read(*self._frame.place(self.velocity))
+        return self._frame.doubted(self._inventory.read(*self._frame.place(None)))
 
     def static_map(self, corner: Floats, n: int) -> Cells:
         """(n, n) cells from the (4, 4) pose `corner`. They fill from the first call on."""

@@ -28,15 +28,18 @@ class Tracker:
     """Tracks point and extended targets through the scans of one or more radars.
 
     `config` is a named configuration or a parameter file, and `overrides` sets single parameters,
-    such as {"filter.window": 10}.
+    such as {"filter.window": 10}. With `objects` it also follows what stands, for `objects()`.
     """
 
     def __init__(
         self,
         config: Config | str | os.PathLike[str] = "default",
         overrides: Mapping[str, Any] | None = None,
+        *,
+        objects: bool = False,
     ) -> None:
         self._engine = Engine(load_config(config, overrides), from_driver=False)
+        self._engine.keep_objects(objects)
 
     def reset(self) -> None:
         """Forget all tracks, and all that was learnt. Ids are never used again."""
@@ -96,6 +99,17 @@ class Tracker:
             velocity=None if velocity is None else _array("velocity", velocity, (3,)),
         )
         return self._engine.process(scan)
+
+    def objects(self) -> np.recarray[Any, np.dtype[np.record]]:
+        """Every object after the last scan, moving or standing, as records in order of id."""
+        if not self._engine.keeps_objects:
+            raise InputError("this tracker keeps no objects: make it with Tracker(objects=True)")
+        return self._engine.objects().view(np.recarray)
+
+    @property
+    def degraded(self) -> bool:
+        """Whether the last scan contradicted the given motion, or its radar is blind."""
+        return self._engine.degraded
 
     @property
     def radar_velocity(self) -> Floats:

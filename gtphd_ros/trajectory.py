@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from enum import IntEnum
 from functools import cached_property
 from typing import Literal
 
@@ -12,13 +13,22 @@ from numpy.typing import NDArray
 
 from gtphd_ros.arrays import Bools, Floats, Ints
 
-__all__ = ["CLASSES", "Tracks", "Trajectory"]
+__all__ = ["CLASSES", "PATH_TIMES", "Motion", "Tracks", "Trajectory"]
 
 CLASSES = ("pedestrian", "two-wheeler", "car", "large vehicle")
+PATH_TIMES = (0.0, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0)  # s ahead, of the points of a predicted path
 
 _HISTORY = np.dtype(
     [(name, float) for name in ("t", "x", "y", "vx", "vy", "length", "width", "yaw")]
 )
+
+
+class Motion(IntEnum):
+    """Whether an object moves over the ground."""
+
+    NEVER_MOVED = 1
+    MOVING = 2
+    STOPPED = 3
 
 
 @dataclass(frozen=True, eq=False)

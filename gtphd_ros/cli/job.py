@@ -66,6 +66,7 @@ def run_job(job: Job, show_progress: bool = False) -> Summary:
         from gtphd_ros.stream.pipeline import Pipeline  # slow, so after all that can be refused
 
         pipeline, tally = Pipeline(config), _Tally()
+        pipeline.keep_objects(bool(drafts.keys() & {"objects", "bag", "plot", "report"}))
 
         listeners: list[Listener] = [tally.add]
 
@@ -78,10 +79,12 @@ def run_job(job: Job, show_progress: bool = False) -> Summary:
             listen("tracks", _tracks(drafts["tracks"], job.classes))
         if "smoothed" in drafts:
             listen("smoothed", _smoothed(drafts["smoothed"], config))
+        if "objects" in drafts:
+            listen("objects", _objects(drafts["objects"]))
         if "labels" in drafts:
             listen("labels", _labels(drafts["labels"]))
         if "bag" in drafts:  # last, which makes it answer also for copying the input
-            listen("bag", _bag(drafts["bag"], source))
+            listen("bag", _bag(drafts["bag"], source, config))
         if scorer:
             listeners.append(scorer.add)
         if recording := _recording(job):
@@ -118,6 +121,14 @@ def _smoothed(path: Path, config: Config) -> Iterator[Listener]:
         writer = SmoothedWriter(file, config)
         yield lambda step: writer.add(step.tracks)
         writer.flush()
+
+
+@contextmanager
+def _objects(path: Path) -> Iterator[Listener]:
+    from gtphd_ros.io.objects_csv import ObjectWriter
+
+    with path.open("w", encoding="utf-8", newline="") as file:
+        yield ObjectWriter(file).add
 
 
 @contextmanager
@@ -178,12 +189,12 @@ def _draw(
 
 
 @contextmanager
-def _bag(path: Path, source: BagSource | TableSource) -> Iterator[Listener]:
+def _bag(path: Path, source: BagSource | TableSource, config: Config) -> Iterator[Listener]:
     """A bag folder, or only its storage file if that is what the name asks for."""
     from gtphd_ros.io.bag_writer import BagWriter
 
     folder = path.with_suffix("") if path.suffix == ".mcap" else path
-    with BagWriter(folder) as writer:
+    with BagWriter(folder, config.base_frame_id) as writer:
         source.on_record = writer.copy
         yield writer.add
     if folder != path:

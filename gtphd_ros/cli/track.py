@@ -20,10 +20,11 @@ from gtphd_ros.study.scoring.protocol import Protocol
 _OF_TRUTH = "truth-"
 _EXTRAS = {
     "smoothed": (kinds.TRACKS, "FILE", "each trajectory's final estimate, as CSV"),
+    "objects": (kinds.OBJECTS, "FILE", "every object, standing ones too, with its path, as CSV"),
     "labels": (kinds.LABELS, "FILE", "the id of the track that took each return, as CSV"),
     "plot": (kinds.PLOT, "FILE", "a picture (.png) or an animation (.gif)"),
     "report": (kinds.REPORT, "FILE", "a page to play and explore, which works offline (.html)"),
-    "bag": (kinds.BAG_FOLDER, "OUT", "an MCAP bag of the input, the tracks and the static map"),
+    "bag": (kinds.BAG_FOLDER, "OUT", "an MCAP bag of the input, tracks, objects and static map"),
 }
 
 

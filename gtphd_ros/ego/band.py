@@ -54,6 +54,7 @@ class HeightBand:
         if self._ground is None or mounted != self._is_mounted:
             self._ground, self._is_mounted = Ground(sigma, settings.pitch_offset), mounted
         weights = self._ground.update(scan.t, speed, points, up, base, low, high)
+        scan = replace(scan, heights=self._ground.heights)
         if weights.min() == 1:
             return scan
         scan = replace(scan, confidence=scan.confidence * weights)

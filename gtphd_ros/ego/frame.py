@@ -11,9 +11,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gtphd_ros.arrays import Floats
+from gtphd_ros.arrays import Floats, Rows
 from gtphd_ros.ego.motion import Estimator
-from gtphd_ros.trajectory import Tracks
+from gtphd_ros.trajectory import PATH_TIMES, Tracks
 
 _LONGEST_TRAIL = 4096  # scans; older states are placed by the oldest that is kept
 
@@ -76,6 +76,27 @@ class GivenFrame:
         extent[:, 2] = _centred(extent[:, 2] - angle)
         state, covariance = (tracks.state - origin) @ turn.T, turn @ tracks.covariance @ turn.T
         return replace(tracks, state=state, covariance=covariance, extent=extent, _trace=trace)
+
+    def place(self, riding: Floats | None) -> tuple[complex, complex, complex]:
+        """Its origin, x axis and velocity over the ground, given the last if it is `riding`."""
+        if not self._estimator.shifted:
+            return 0, 1, 0
+        angle, shift = self._estimator.frame()
+        if riding is not None:
+            return shift, 1, complex(*riding[:2])
+        return shift, complex(math.cos(angle), math.sin(angle)), 0
+
+    def doubted(self, objects: Rows) -> Rows:
+        """Add the doubt of a reckoned pose to objects that are told from this frame."""
+        if self._estimator.reckons:
+            angle, shift = self._estimator.frame()
+            turn = np.kron(np.eye(2), level_motion(-angle, 0j)[:2, :2])
+            states = np.hstack([objects["position"], objects["velocity"]]) @ turn
+            doubt = turn @ self._doubt(states + np.array([shift.real, shift.imag, 0, 0])) @ turn.T
+            objects["covariance"] += doubt
+            ahead = np.array([np.kron((1, t), np.eye(2)) for t in PATH_TIMES])
+            objects["path_covariance"] += ahead @ doubt[:, None] @ ahead.transpose(0, 2, 1)
+        return objects
 
     def _doubt(self, states: Floats) -> Floats:
         """(n, 4, 4) that the errors of the vehicle's x, y and heading add to (n, 4) states."""

@@ -1,6 +1,7 @@
 from gtphd_ros.arrays import Floats
 
 class Ground:
+    heights: Floats
     level: tuple[float, float]
     pitch: tuple[float, float]
     def __init__(self, height_sigma: float, pitch: float) -> None: ...

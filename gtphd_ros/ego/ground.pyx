@@ -29,6 +29,7 @@ cdef class Ground:
 
     cdef Numbers x, P
     cdef double t, height_prior, pitch_mean, depths, ranges
+    cdef readonly object heights  # of the last scan, as in `RawScan`
 
     def __init__(self, double height_sigma, double pitch):
         """Heights are given from a level that is the ground to within `height_sigma`."""
@@ -57,7 +58,7 @@ cdef class Ground:
         Heights are `points` · `up` + `base`. It is 1 for those inside, and 0 for those to drop.
         """
         cdef Index i, k, n = len(points)
-        cdef vector[double] heights, levels, aheads, weights
+        cdef vector[double] heights, levels, aheads, weights, above
         cdef Row h
         p, u = doubles(points, 3 * n), doubles(up, 3)
         for i in range(n):
@@ -85,10 +86,13 @@ cdef class Ground:
         weights.resize(n, 1)
         for i in range(n):
             height = heights[i] - self.edge(levels[i], aheads[i], h) + EDGE
+            above.push_back(height)
+            above.push_back(noise * levels[i])
             beyond = max(low - height, height - high)
             if beyond > 0:
                 sigma = sqrt(squared(noise * levels[i]) + variance_of(self.x, self.P, h))
                 weights[i] = exp(-squared(beyond / sigma) / 2) if beyond < OUTSIDE * sigma else 0
+        self.heights = copy_out(above.data(), 2 * n * sizeof(double), "d").reshape(n, 2)
         return copy_out(weights.data(), n * sizeof(double), "d")
 
     cdef void predict(self, double dt, double driven):

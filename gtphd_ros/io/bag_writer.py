@@ -12,8 +12,11 @@ from gtphd_ros.errors import InputError
 from gtphd_ros.io.bag import TRAJECTORIES, Record, register_our_types, typestore
 from gtphd_ros.messages.grid import occupancy_grid
 from gtphd_ros.messages.markers import marker_array
+from gtphd_ros.messages.objects import object_array
 from gtphd_ros.messages.trajectories import trajectory_array
+from gtphd_ros.stream.cadence import Cadence
 from gtphd_ros.stream.grid import Grids
+from gtphd_ros.stream.transforms import frame_name
 
 if TYPE_CHECKING:
     from gtphd_ros.stream.step import Step
@@ -37,12 +40,13 @@ _LATCHED = interfaces.Qos(
 class BagWriter:
     """A new bag in the folder `path`, open inside a `with` block."""
 
-    def __init__(self, path: Path | str) -> None:
+    def __init__(self, path: Path | str, base_frame_id: str = "base_link") -> None:
         # Version 9 spells out QoS in words, which Humble cannot read.
         self._writer = Writer(path, version=8, storage_plugin=StoragePlugin.MCAP)
         self._connections: dict[tuple[str, str], interfaces.Connection] = {}
         self._copied_until = 0
-        self._grids = Grids()
+        self._grids, self._cadence = Grids(), Cadence()
+        self._base = frame_name(base_frame_id)
         self._store = typestore()
         register_our_types()
 
@@ -68,7 +72,7 @@ class BagWriter:
         self._write(record.topic, record.msgtype, record.received, record.data)
 
     def add(self, step: Step) -> None:
-        """The trajectories, markers and static map after a scan, on the node's topics."""
+        """The trajectories, objects, markers and static map after a scan, on the node's topics."""
         # They play beside the copied input, whose stamps may be on another clock than the bag.
         ns = self._copied_until or step.stamp
         if not 0 <= step.stamp < 2**31 * 10**9:
@@ -76,9 +80,12 @@ class BagWriter:
                 f"a bag cannot hold the time {step.stamp / 1e9:g} s: give seconds from 0 to 2.1e9"
             )
         contents = step.stamp, step.frame_id, step.tracks
-        trajectories, markers = trajectory_array(*contents), marker_array(*contents)
+        trajectories, markers = trajectory_array(*contents), marker_array(*contents, step.objects)
         self._write("/gtphd/trajectories", TRAJECTORIES, ns, trajectories)
         self._write("/gtphd/markers", "visualization_msgs/msg/MarkerArray", ns, markers)
+        if self._cadence.is_due(step):
+            data = object_array(step, step.objects, self._base, step.degraded)
+            self._write("/gtphd/objects", "gtphd_ros/msg/ObjectArray", ns, data)
         if grid := self._grids.after(step):
             data = occupancy_grid(step.stamp, step.frame_id, grid)
             self._write(_MAP, "nav_msgs/msg/OccupancyGrid", ns, data)

@@ -92,6 +92,7 @@ TRACKS = table(
     "a tracks file",
     r"t,id,x,y,vx,vy,kind,existence,length,width,yaw(,turn_rate,class(,p_\w+)+)?",
 )
+OBJECTS = table("an objects file", r"t,id,x,y,vx,vy,length,width,yaw,turn_rate,z,[\w,]*,degraded")
 LABELS = table("a labels file", "t,radar,frame,row,id")
 TRUTH = table(
     "a simulation's truth",

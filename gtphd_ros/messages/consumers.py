@@ -15,13 +15,12 @@ from numpy.typing import ArrayLike
 
 from gtphd_ros.arrays import Floats
 from gtphd_ros.stream.step import Step
-from gtphd_ros.trajectory import CLASSES, Trajectory
+from gtphd_ros.trajectory import CLASSES, Motion, Trajectory
 
 _RUN = os.urandom(8)  # half of each UUID, so that they differ between nodes and restarts
 _UNKNOWN = 100.0  # the variance of what is not estimated, where 0 would claim certainty
 _LEAST_SIZE = 0.5  # m, which stands for the height and for a point: consumers need a volume
 _STANDING = 0.5  # m/s, below which the direction of travel says little
-_TURN_VARIANCE = 0.1**2  # (rad/s)², a usual error, as the tracker reports none
 # Autoware's ObjectClassification. It has no class for any two-wheeler, or for any large vehicle.
 _LABELS = {"pedestrian": 7, "two-wheeler": 6, "car": 1, "large vehicle": 2}
 _MOTORCYCLE = 5
@@ -82,32 +81,37 @@ def tracked_objects(message: Any, step: Step, tracks: Iterable[Trajectory]) -> N
 
     _stamp(message.header, step.stamp, step.frame_id)
     unknown = ObjectClassification(label=ObjectClassification.UNKNOWN, probability=1.0)
+    records = {row["trajectory_id"]: row for row in step.objects[step.objects["trajectory_id"] > 0]}
     for track in tracks:
-        item, velocity = (
-            TrackedObject(existence_probability=track.existence),
-            _over_ground(step, track),
-        )
+        item = TrackedObject(existence_probability=track.existence)
+        record, velocity = records[track.id], _over_ground(step, track)
         item.classification = [
             ObjectClassification(label=_label(name, velocity), probability=probability)
             for name, probability in _classes(track)
         ] or [unknown]
         item.object_id.uuid = _uuid(track)
         item.shape.type = Shape.BOUNDING_BOX if track.kind == "extended" else Shape.CYLINDER
-        _set(item.shape.dimensions, _size(track))
-        _set_kinematics(item.kinematics, step, track)
+        size = record["length"], record["width"], record["height"]
+        _set(item.shape.dimensions, np.maximum(size, _LEAST_SIZE))
+        _set_kinematics(item.kinematics, step, track, record)
         message.objects.append(item)
 
 
-def _set_kinematics(kinematics: Any, step: Step, track: Trajectory) -> None:
-    _set_pose(kinematics.pose_with_covariance, step, track)
+def _set_kinematics(kinematics: Any, step: Step, track: Trajectory, record: Any) -> None:
+    pose = kinematics.pose_with_covariance
+    _set_pose(pose, step, track)
+    pose.covariance[-1] = record["yaw_variance"]
+    if record["height"]:
+        pose.pose.position.z, pose.covariance[14] = float(record["z"]), record["z_variance"]
     to_object = _turn(-track.yaw)[:2, :2]
     twist, velocity = kinematics.twist_with_covariance, _over_ground(step, track)
     _set(twist.twist.linear, (*to_object @ velocity, 0))
     twist.covariance = _covariance(to_object @ track.covariance[2:, 2:] @ to_object.T, 6).ravel()
-    if track.class_name:
-        twist.twist.angular.z, twist.covariance[-1] = track.turn_rate, _TURN_VARIANCE
-    kinematics.acceleration_with_covariance.covariance = _UNKNOWN * np.eye(6).ravel()
-    kinematics.is_stationary = _stands(velocity)
+    twist.twist.angular.z, twist.covariance[-1] = track.turn_rate, record["turn_rate_variance"]
+    accel, planar = kinematics.acceleration_with_covariance, record["acceleration_covariance"]
+    _set(accel.accel.linear, (*to_object @ record["acceleration"], 0))
+    accel.covariance = _covariance(to_object @ planar @ to_object.T, 6).ravel()
+    kinematics.is_stationary = bool(record["motion"] != Motion.MOVING)
     if not kinematics.is_stationary:
         kinematics.orientation_availability = kinematics.AVAILABLE
     elif track.kind == "extended":

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from gtphd_ros.messages.cdr import Cdr
-from gtphd_ros.radar.occupancy import RESOLUTION
+from gtphd_ros.scenery.occupancy import RESOLUTION
 from gtphd_ros.stream.grid import Grid
 
 

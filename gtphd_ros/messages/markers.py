@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gtphd_ros.arrays import Floats
+from gtphd_ros.arrays import Floats, Rows
 from gtphd_ros.colours import colour
 from gtphd_ros.messages.cdr import Cdr
-from gtphd_ros.trajectory import Trajectory
+from gtphd_ros.trajectory import Motion, Trajectory
 
 Places = NDArray[np.complex128]  # x + iy
 
@@ -26,6 +26,9 @@ _ARROW_SECONDS = 1.0  # an arrow ends where its target will be by then
 _BARB = 0.6  # m at most
 _TRAIL_STATES = 16  # at most
 _TURNING = 0.15  # rad/s, below which a label would show mostly noise
+_CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j, 1 + 1j]).repeat(2)[1:-1] / 2
+_GREY = (0.45, 0.5, 0.57)
+_PATH_ALPHA = 0.55
 
 
 class _Marker(NamedTuple):
@@ -42,11 +45,17 @@ class _Marker(NamedTuple):
 
 
 def marker_array(
-    stamp: int, frame_id: str, tracks: Iterable[Trajectory], lifetime: float = 0.0
+    stamp: int,
+    frame_id: str,
+    tracks: Iterable[Trajectory],
+    objects: Rows | None = None,
+    lifetime: float = 0.0,
 ) -> bytes:
     """The serialized message. It clears the last one, and fades after `lifetime` s unless 0."""
     trajectories = list(tracks)
     markers = [_Marker("", action=_DELETE_ALL), *_shapes(trajectories), *map(_label, trajectories)]
+    if objects is not None:
+        markers += [*_paths(objects), *_standing(objects)]
     message = Cdr()
     message.put("I", len(markers))
     for marker in markers:
@@ -83,6 +92,27 @@ def _shapes(tracks: Sequence[Trajectory]) -> Iterator[_Marker]:
         yield _batch("points", _SPHERE_LIST, 0.6, list(centre[~extended, None]), rgba[~extended])
     yield _batch("velocities", _LINE_LIST, 0.1, list(_arrows(centre, velocity)), rgba)
     yield _batch("trails", _LINE_LIST, 0.08, [_trail(track) for track in tracks], rgba)
+
+
+def _paths(objects: Rows) -> Iterator[_Marker]:
+    """A dash for the second half of each step, which tells a path from a trail."""
+    moving = objects[objects["motion"] == Motion.MOVING]
+    if len(moving):
+        places = moving["path_position"] @ (1, 1j)
+        dashes = np.stack([(places[:, :-1] + places[:, 1:]) / 2, places[:, 1:]], axis=2)
+        rgba = np.array([(*colour(id_), _PATH_ALPHA) for id_ in moving["trajectory_id"].tolist()])
+        yield _batch("paths", _LINE_LIST, 0.2, list(dashes.reshape(len(moving), -1)), rgba)
+
+
+def _standing(objects: Rows) -> Iterator[_Marker]:
+    if not (standing := objects["trajectory_id"] == 0).any():
+        return
+    length, width, yaw = (objects[name][standing, None] for name in ("length", "width", "yaw"))
+    outline = np.exp(1j * yaw) * (length * _CORNERS.real + 1j * width * _CORNERS.imag)
+    points = np.zeros((outline.size, 3))
+    outline += objects["position"][standing].view(complex)
+    points[:, :2] = outline.view(float).reshape(-1, 2)
+    yield _Marker("standing", scale=(0.06, 0, 0), rgb=_GREY, points=points)
 
 
 def _batch(name: str, kind: int, size: float, shapes: list[Places], rgba: Floats) -> _Marker:

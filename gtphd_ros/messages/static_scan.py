@@ -11,7 +11,7 @@ import numpy as np
 
 from gtphd_ros.arrays import Floats
 from gtphd_ros.messages.cdr import Cdr
-from gtphd_ros.radar.occupancy import OCCUPIED, RESOLUTION
+from gtphd_ros.scenery.occupancy import OCCUPIED, RESOLUTION
 from gtphd_ros.stream.grid import Grid
 
 _BEAMS = 1440  # which leave out none of a costmap's 5 cm cells within 10 m

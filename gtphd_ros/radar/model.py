@@ -6,7 +6,6 @@ from gtphd_ros.filter.mixture import Mixture
 from gtphd_ros.parameters import AZIMUTH_NOISE, Radar
 from gtphd_ros.radar import returns
 from gtphd_ros.radar.false_alarms import FalseAlarms
-from gtphd_ros.radar.occupancy import Occupancy
 from gtphd_ros.radar.resolution import Resolution
 from gtphd_ros.radar.static_map import StaticMap
 from gtphd_ros.radar.prepared_scan import PreparedScan
@@ -15,6 +14,8 @@ from gtphd_ros.radar.view import View, see_all
 
 class IdealRadar:
     """The paper's sensor, which sees everywhere through even clutter."""
+
+    view = None  # Its world has no scenery.
 
     def __init__(self, settings: Radar) -> None:
         self.settings = settings
@@ -27,22 +28,19 @@ class IdealRadar:
     def learn(self, scan: PreparedScan) -> None:
         """It has nothing to learn."""
 
-    def chart(self, scan: PreparedScan, occupancy: Occupancy) -> None:
-        """Its world has no scenery."""
-
 
 class RealRadar:
     """A sensor with a limited view, whose clutter is the static world, noise and echoes."""
 
     def __init__(self, settings: Radar, ground: StaticMap) -> None:
         self.settings, self._ground = settings, ground
-        self._view = View(settings.field_of_view, settings.max_range)
+        self.view = View(settings.field_of_view, settings.max_range)
         self._false_alarms = FalseAlarms()
         self._resolution = Resolution(AZIMUTH_NOISE)
 
     def observe(self, scan: PreparedScan, mixture: Mixture) -> None:
         """Give the returns their noise and clutter, and tell the mixture what is in view."""
-        self._view.look(scan, mixture)
+        self.view.look(scan, mixture)
         settings, learnt = self.settings, self._resolution
         scan.rcs_bias = learnt.rcs_bias
         azimuth_noise = settings.azimuth_noise
@@ -50,10 +48,6 @@ class RealRadar:
             azimuth_noise = learnt.azimuth_noise if settings.calibrate else AZIMUTH_NOISE
         doppler_noise = scan.doppler_noise or settings.least_doppler_noise
         returns.real(scan, settings, azimuth_noise, doppler_noise, self._ground, self._false_alarms)
-
-    def chart(self, scan: PreparedScan, occupancy: Occupancy) -> None:
-        """Enter what stands in its view, for a planner."""
-        occupancy.learn(scan, self._view)
 
     def learn(self, scan: PreparedScan) -> None:
         """Count as clutter the returns that no road user explains."""

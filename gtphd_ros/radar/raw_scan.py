@@ -33,6 +33,7 @@ class RawScan:
     jumped: bool = False  # the pose does not follow from the last, though the vehicle's does
     rows: Ints | None = None  # (n,) which of the returns as sent these are; None if all
     sent: int = 0  # how many those were, if `rows` came with the scan
+    heights: Floats | None = None  # (n, 2) m above the ground and its noise, 1 sigma, if known
 
     def take(self, kept: Bools) -> RawScan:
         """The scan with only some of its returns."""
@@ -43,6 +44,7 @@ class RawScan:
             doppler=None if self.doppler is None else self.doppler[rows],
             rcs=self.rcs[rows],
             confidence=self.confidence[rows],
+            heights=None if self.heights is None else self.heights[rows],
             rows=rows if self.rows is None else self.rows[rows],
         )
 

@@ -157,6 +157,10 @@ cdef class Catalogue:
             body.reach = plus(body.reach, times(reach, p[h]))
             body.reach_variance = plus(body.reach_variance, times(squares(reach), p[h]))
         body.reach_variance = plus(body.reach_variance, times(squares(body.reach), -1))
+        body.size_variance = Vec(0, 0)
+        for h in range(<int>SHAPES):
+            error = squares(minus(self.shapes[h].size, body.size))
+            body.size_variance = plus(body.size_variance, times(error, p[h]))
         return temper * best + log(total / prior)
 
 

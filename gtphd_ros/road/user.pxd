@@ -23,6 +23,7 @@ cdef struct Body:
     # Moments of the posterior over shapes. Vectors are along and across the heading.
     double classes[CLASSES]
     Vec size  # m, given the likeliest class
+    Vec size_variance  # m², of the true size about that, over all classes
     Vec spread  # m², variance of its returns in the last view, given the same
     Vec reach  # m, from the centre to the mean of its returns, if one face is all that shows
     Vec reach_variance

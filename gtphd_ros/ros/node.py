@@ -55,6 +55,7 @@ class TrackerNode(Node):
         with self._surviving():
             began = time.monotonic()
             now, flowing = self._collect()
+            self._pipeline.keep_objects(self._outputs.wants_objects())
             collected = time.monotonic()
             deadline = collected + _SLICE * min(self._outputs.config.input.max_latency, 1)
             for step in self._pipeline.process(now, self._mailbox.speed(), collected - began):

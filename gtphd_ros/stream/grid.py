@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtphd_ros.arrays import Cells
-from gtphd_ros.radar.occupancy import RESOLUTION, UNKNOWN
+from gtphd_ros.scenery.occupancy import RESOLUTION, UNKNOWN
 from gtphd_ros.stream.step import SECOND, Step
 
 _CELLS = 320  # along a side

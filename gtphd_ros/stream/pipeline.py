@@ -162,6 +162,10 @@ class Pipeline:
         self._engine.restart()
         self._last = None
 
+    def keep_objects(self, wanted: bool) -> None:
+        """Whether steps have objects from now on. They cost nothing until then."""
+        self._engine.keep_objects(wanted)
+
     def reconfigure(self, config: Config) -> None:
         """Take up the parameters that may change while running."""
         self._config = self.health.config = config
@@ -234,9 +238,10 @@ class Pipeline:
             radar_velocity=engine.velocity,
             mount=place.mount,
             reckoned=place.reckoned,
-            degraded=place.reckoned or estimator.contradicted or not engine.corrected.informative,
+            degraded=engine.degraded,
             turn_rate=estimator.turn_rate,
             occupancy=engine.static_map,
+            read_objects=engine.objects,
         )
         self.health.tracked(scan.radar, step.seconds, waited + step.seconds)
         self._stepped = self._heard

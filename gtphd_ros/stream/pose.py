@@ -26,6 +26,20 @@ def from_sample(sample: Sequence[float]) -> Pose:
     )  # fmt: skip
 
 
+def quaternion_of(pose: Floats) -> tuple[float, float, float, float]:
+    """x, y, z, w of a (4, 4) pose, with w at least 0."""
+    (a, b, c), (d, e, f), (g, h, i) = pose[:3, :3].tolist()
+    multiples = (  # Each is 4 x, 4 y, 4 z or 4 w times the quaternion. The largest rounds least.
+        (1 + a - e - i, b + d, c + g, h - f),
+        (b + d, 1 - a + e - i, f + h, c - g),
+        (c + g, f + h, 1 - a - e + i, d - b),
+        (h - f, c - g, d - b, 1 + a + e + i),
+    )
+    x, y, z, w = multiples[max(range(4), key=lambda k: multiples[k][k])]
+    size = math.copysign(math.hypot(x, y, z, w), w)
+    return x / size, y / size, z / size, w / size
+
+
 def matrix(pose: Pose) -> Floats:
     """(4, 4) of the same motion."""
     return np.array((*pose, 0.0, 0.0, 0.0, 1.0)).reshape(4, 4)

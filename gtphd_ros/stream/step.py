@@ -8,8 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from gtphd_ros.arrays import Cells, Floats, Ints
+from gtphd_ros.arrays import Cells, Floats, Ints, Rows
 from gtphd_ros.radar.calibration.encoding import wrapped
+from gtphd_ros.scenery.inventory import OBJECT
 from gtphd_ros.stream.cloud import Returns
 from gtphd_ros.trajectory import Tracks
 
@@ -54,6 +55,7 @@ class Step:
     degraded: bool = False  # odometry has stopped or is contradicted, or this radar tells nothing
     turn_rate: float = 0.0  # rad/s of the vehicle
     occupancy: Callable[[Floats, int], Cells] | None = None  # the static map, until the next step
+    read_objects: Callable[[], Rows] | None = None  # likewise, while the pipeline keeps them
 
     @property
     def vehicle_pose(self) -> Floats:
@@ -65,6 +67,16 @@ class Step:
         """(3,) of that frame's origin, over the ground."""
         x, y = self.pose[:2, 3] - self.vehicle_pose[:2, 3]
         return self.radar_velocity - self.turn_rate * np.array([-y, x, 0])
+
+    @property
+    def frame_velocity(self) -> Floats:
+        """(3,) of the tracking frame, over the ground."""
+        return self.radar_velocity if self.riding else np.zeros(3)
+
+    @cached_property
+    def objects(self) -> Rows:
+        """(m,) records of all objects. Ask before the next step, of a pipeline that keeps them."""
+        return self.read_objects() if self.read_objects else np.zeros(0, OBJECT)
 
     @property
     def labels(self) -> Ints:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtphd_ros.arrays import Floats
-from gtphd_ros.radar.occupancy import OCCUPIED, RESOLUTION
+from gtphd_ros.scenery.occupancy import OCCUPIED, RESOLUTION
 from gtphd_ros.stream.grid import Grid
 
 _MAX_CELLS = 300_000

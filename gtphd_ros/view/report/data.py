@@ -9,7 +9,7 @@ import numpy as np
 
 from gtphd_ros.arrays import Floats
 from gtphd_ros.colours import colour
-from gtphd_ros.radar.occupancy import RESOLUTION
+from gtphd_ros.scenery.occupancy import RESOLUTION
 from gtphd_ros.trajectory import CLASSES
 from gtphd_ros.view.recording import RETURN_COLUMNS, TRACK_COLUMNS, Recording
 from gtphd_ros.view.report.cards import radar_names

@@ -1,0 +1,274 @@
+# cython: auto_pickle=True
+"""Every object once: the road users, and what stands. An id passes from one kind to the other."""
+
+from libc.math cimport M_PI, atan2, exp, fabs, sqrt
+from libc.string cimport memcpy
+from libcpp.map cimport map
+from libcpp.vector cimport vector
+
+from gtphd_ros.filter.sym2 cimport (
+    Sym, Vec, add, isotropic, local, minus, norm, quadratic, rotated, squared,
+)
+from gtphd_ros.filter.vectors cimport Index, Keyed, copy_in, copy_out, rank
+from gtphd_ros.radar.heights cimport Elevation, span_of
+from gtphd_ros.radar.prepared_scan cimport PreparedScan
+from gtphd_ros.radar.view cimport View
+from gtphd_ros.road.movers cimport Movers, Reported
+from gtphd_ros.road.objects cimport (
+    MOVING, NEVER_MOVED, PATH_POINTS, PATH_STEP, STOPPED, Object, block, seen_from, set_block,
+    set_span,
+)
+from gtphd_ros.road.prediction cimport predict_moving, predict_standing
+from gtphd_ros.road.user cimport CAR, CLASSES, LARGE
+from gtphd_ros.scenery.clusters cimport Box, Cluster, Clusters
+from gtphd_ros.scenery.scatterers cimport Scatterers
+
+from gtphd_ros.filter.records import dtype_of
+
+cdef double REVISION = 0.09  # s between revisions of the clusters
+cdef double ROOMY = 1.3  # times the usual car, which a standing object may measure
+cdef Vec FURNITURE = Vec(2, 0.8)  # m, the same where there are no vehicles
+cdef double REPORTED = 0.95, DROPPED = 0.5  # a standing object's existence
+cdef double MARGIN = 0.5  # m around a body from which its returns may come
+cdef double DRIVEN_OVER = 5  # 1/s at which what a vehicle passes through turns out not to be there
+cdef double GETAWAY = 4  # m/s², the most at which something sets off
+cdef double CREEPING = 2  # m/s up to which it may still give static returns, across the beam
+cdef double SILENT = 0.6  # probability of glinting, under which its returns have stopped
+cdef double FORGOTTEN = 60  # s after which a trajectory does not come back
+
+cdef double STARTS = 0.003, STARTS_AGAIN = 0.1  # 1/s at which it sets off, if it has not, or has
+cdef double AT_REST = 0.05, UNPROVEN = 0.5  # m/s, 1 sigma: at last, and when it is new
+cdef double UNSEEN_DEPTH = 1.2, UNSEEN_BREADTH = 0.8  # m, 1 sigma, to the centre of the whole
+cdef double CROOKED = 0.25  # rad, 1 sigma, between a long box and what it is drawn around
+
+cdef Object blank
+OBJECT = dtype_of(blank, sizeof(Object))
+PATH_TIMES = tuple([k * PATH_STEP for k in range(<int>PATH_POINTS)])
+
+
+cdef struct Identity:
+    # Of a trajectory.
+    Index id
+    double born, t  # s, of the object and of the last report
+    double classes[CLASSES]
+
+
+cdef class Inventory:
+    """Call `update` after every scan. Ids come from the iterator `ids`."""
+
+    cdef object ids
+    cdef Movers movers
+    cdef Scatterers scatterers
+    cdef Clusters clusters
+    cdef map[Index, Identity] identities
+    cdef double t, level
+
+    def __init__(self, vehicle, ids):
+        size = Vec(ROOMY * vehicle.length, ROOMY * vehicle.width) if vehicle.length else FURNITURE
+        self.ids, self.movers, self.scatterers = ids, Movers(), Scatterers()
+        self.clusters = Clusters(self.scatterers, size.x, size.y)
+
+    def update(
+        self, users, PreparedScan scan, tracks, labels, View view, elevations, double level,
+        double ceiling,
+    ):
+        """Take in a scan, the tracks after it and its returns' (n,) labels.
+
+        `view` is None for a scan that shows no scenery. `elevations` is None, or (n, 3) rows of
+        `Elevation`. The radar is at the z of `level`, and `ceiling` is `radar.max_height`.
+        """
+        cdef vector[Elevation] heights
+        cdef vector[bint] static
+        if elevations is not None:
+            heights.resize(scan.returns.size())
+            copy_in(heights.data(), heights.size() * sizeof(Elevation), elevations, "d")
+        self.movers.update(users, scan, tracks, labels, heights, level)
+        before, self.t, self.level = self.t, scan.t, level
+        since = scan.t - self.clusters.t
+        if view is not None:
+            with nogil:
+                self.find_static(scan, static)
+                self.scatterers.update(scan, view, static, heights, ceiling)
+                if since > REVISION:
+                    self.clusters.revise(scan.origin, scan.t)
+        for k in range(self.movers.reported.size()):
+            self.identify(&self.movers.reported[k])
+        self.hand_over(before)
+        if view is not None and since > REVISION:
+            self.exclude(min(since, 1.0))
+            for k in range(self.clusters.all.size()):
+                cluster = &self.clusters.all[k]
+                if not (cluster.id or cluster.host) and cluster.existence > REPORTED:
+                    cluster.id = next(self.ids)
+
+    def read(self, double complex origin, double complex axis, double complex velocity):
+        """(n,) records in order of id, told from a frame with that origin, x axis and velocity."""
+        cdef vector[Object] found, ordered
+        cdef vector[Keyed] order
+        cdef Index k
+        clusters = &self.clusters.all
+        for k in range(self.scatterers.all.size()):
+            s = &self.scatterers.all[k]
+            if s.cluster >= 0:
+                clusters[0][s.cluster].seen = max(clusters[0][s.cluster].seen, s.seen)
+        found.reserve(self.movers.reported.size() + clusters.size())
+        for k in range(self.movers.reported.size()):
+            found.push_back(self.movers.reported[k].object)
+            predict_moving(&found.back(), &self.movers.reported[k].manner)
+        for k in range(clusters.size()):
+            cluster = &clusters[0][k]
+            if cluster.id and not cluster.host and cluster.existence > DROPPED:
+                found.resize(found.size() + 1)
+                describe(&found.back(), cluster, self.t, self.level)
+        for k in range(found.size()):
+            order.push_back(Keyed(found[k].id, k))
+        rank(order)
+        ordered.reserve(found.size())
+        for keyed in order:
+            ordered.push_back(found[keyed.second])
+            if origin != 0 or axis != 1 or velocity != 0:
+                seen_from(&ordered.back(), vec(origin), vec(axis), vec(velocity))
+        return copy_out(ordered.data(), ordered.size() * sizeof(Object), OBJECT)
+
+    cdef void find_static(self, PreparedScan scan, vector[bint]& static) nogil:
+        """The returns that neither move nor come from a road user that does."""
+        cdef Index i, k
+        static.resize(scan.returns.size())
+        for i in range(scan.returns.size()):
+            z = &scan.returns[i]
+            static[i] = not (scan.has_doppler and z.moving)
+            if not (static[i] and scan.detections[i].explained):
+                continue
+            for k in range(self.movers.reported.size()):
+                one = &self.movers.reported[k]
+                if one.object.motion == MOVING and holds(body_of(one), z.position, 2 * MARGIN):
+                    static[i] = False
+
+    cdef identify(self, Reported* one):
+        """Give a track its object's id, which it may take from what stood there."""
+        cdef Index k
+        o, identity = &one.object, &self.identities[one.object.trajectory_id]
+        if not identity.id:
+            identity.born = self.t - o.age
+            self.inherit(one, identity)
+            identity.id = identity.id or next(self.ids)
+        elif identity.t < self.t:
+            for k in range(self.clusters.all.size()):  # It may be back, from standing.
+                if self.clusters.all[k].id == identity.id:
+                    self.clusters.all[k].id, self.clusters.all[k].host = 0, identity.id
+        identity.t, o.id, o.age = self.t, identity.id, self.t - identity.born
+        memcpy(identity.classes, o.class_probabilities, sizeof(identity.classes))
+
+    cdef void inherit(self, const Reported* one, Identity* identity) nogil:
+        """What has set off was where the track began, and has fallen silent or lies inside it."""
+        cdef Cluster* heir = NULL
+        cdef Index k
+        for k in range(self.clusters.all.size()):
+            cluster = &self.clusters.all[k]
+            if cluster.host or not cluster.id:
+                continue
+            inside = holds(body_of(one), cluster.box.centre, MARGIN)
+            if not (inside or holds(cluster.box, one.start, 2 * MARGIN)):
+                continue
+            if norm(one.object.velocity) > CREEPING + GETAWAY * (self.t - cluster.seen):
+                continue
+            if cluster.glinting < SILENT or (inside and is_vehicle(one)):
+                self.clusters.doubt(cluster, 0)
+                if not heir or cluster.hits > heir.hits:
+                    heir = cluster
+        if not heir:
+            return
+        for entry in self.identities:  # It may have stopped under another trajectory.
+            if entry.second.id == heir.id:
+                self.identities[entry.first].id = 0
+        identity.id, identity.born, heir.id = heir.id, heir.born, 0
+
+    cdef void hand_over(self, double before) nogil:
+        """A stopped road user whose track has just ended goes on as the standing object there."""
+        cdef vector[Index] ended
+        cdef Cluster* heir
+        cdef Index k
+        for entry in self.identities:
+            identity = &entry.second
+            heir = NULL
+            if self.t - identity.t > FORGOTTEN:
+                ended.push_back(entry.first)
+            if identity.t != before or identity.t == self.t or not identity.id:
+                continue
+            for k in range(self.clusters.all.size()):
+                cluster = &self.clusters.all[k]
+                if cluster.host == identity.id:
+                    cluster.host = 0
+                    if not heir or cluster.hits > heir.hits:
+                        heir = cluster
+            if heir:
+                heir.id, heir.born, heir.has_moved = identity.id, identity.born, True
+                memcpy(heir.classes, identity.classes, sizeof(heir.classes))
+        for k in ended:
+            self.identities.erase(k)
+
+    cdef void exclude(self, double dt) nogil:
+        """Bodies do not overlap. What lies inside a stopped road user is that road user, and goes
+        when it does. What a vehicle drives through is no obstacle."""
+        cdef Index k, m
+        for k in range(self.clusters.all.size()):
+            cluster = &self.clusters.all[k]
+            host, cluster.host = cluster.host, 0
+            for m in range(self.movers.reported.size()):
+                one = &self.movers.reported[m]
+                o, body = &one.object, body_of(one)
+                if o.motion != MOVING:
+                    if covers(one, cluster):
+                        cluster.host = o.id
+                elif o.id == host and not cluster.id:
+                    self.clusters.doubt(cluster, 0)
+                elif is_vehicle(one) and holds(body, cluster.box.centre, 0):
+                    self.clusters.doubt(cluster, exp(-DRIVEN_OVER * dt))
+
+
+cdef inline Vec vec(double complex z) nogil:
+    return Vec(z.real, z.imag)
+
+
+cdef inline Box body_of(const Reported* one) nogil:
+    return Box(one.object.position, one.axis, Vec(one.object.length / 2, one.object.width / 2))
+
+
+cdef inline bint is_vehicle(const Reported* one) nogil:
+    o = &one.object
+    return o.class_probabilities[<int>CAR] + o.class_probabilities[<int>LARGE] > 0.5
+
+
+cdef inline bint holds(Box box, Vec place, double margin) nogil:
+    at = local(minus(place, box.centre), box.axis)
+    return fabs(at.x) < box.half.x + margin and fabs(at.y) < box.half.y + margin
+
+
+cdef bint covers(const Reported* one, const Cluster* cluster) nogil:
+    """Whether a cluster may be all from one body, whose ends are less sure than its sides."""
+    body, P = body_of(one), block(&one.object.covariance[0][0], 4)
+    body.half.x += min(sqrt(quadratic(P, one.axis)), 2 * MARGIN)
+    return holds(body, cluster.box.centre, MARGIN) and cluster.box.half.x < body.half.x + 2 * MARGIN
+
+
+cdef void describe(Object* o, const Cluster* cluster, double t, double level) nogil:
+    """The box is around what was seen. The variances allow for what was not."""
+    box = cluster.box
+    o.id, o.motion = cluster.id, STOPPED if cluster.has_moved else NEVER_MOVED
+    o.existence, o.age, o.time_since_seen = cluster.existence, t - cluster.born, t - cluster.seen
+    memcpy(o.class_probabilities, cluster.classes, sizeof(cluster.classes))
+    o.position, o.yaw = box.centre, atan2(box.axis.y, box.axis.x)
+    o.length, o.width = 2 * box.half.x, 2 * box.half.y
+    unseen = rotated(Sym(squared(UNSEEN_DEPTH), 0, squared(UNSEEN_BREADTH)), cluster.sight)
+    set_block(&o.covariance[0][0], 4, add(cluster.P, unseen))
+    o.length_variance = 4 * max(unseen.xx, unseen.yy)
+    o.width_variance = 2 * squared(UNSEEN_BREADTH)
+    o.yaw_variance = min(squared(CROOKED) + squared(2 * UNSEEN_BREADTH / o.length), M_PI ** 2 / 12)
+    set_span(o, span_of(&cluster.heights, level))
+
+    starting = STARTS_AGAIN if cluster.has_moved else STARTS
+    rest = squared(AT_REST) + squared(UNPROVEN / (1 + o.age)) + starting * o.time_since_seen
+    set_block(&o.covariance[2][2], 4, isotropic(rest))
+    set_block(&o.acceleration_covariance[0][0], 2, isotropic(squared(AT_REST) + starting))
+    o.turn_rate_variance = rest / squared(UNSEEN_DEPTH + box.half.x)
+    predict_standing(o, starting)
