@@ -5,23 +5,30 @@ from __future__ import annotations
 import itertools
 import math
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from gtphd_ros.arrays import Cells, Floats, Rows
+from gtphd_ros.arrays import Cells, Floats, Ints, Rows
 from gtphd_ros.ego.frame import GivenFrame, level_motion
+from gtphd_ros.filter.partitions import Partitions
 from gtphd_ros.filter.recursion import Recursion
 from gtphd_ros.parameters import Config
 from gtphd_ros.radar.calibration.radars import Corrected, Radars
+from gtphd_ros.radar.prepared_scan import PreparedScan
 from gtphd_ros.radar.raw_scan import MOST_RADARS, RawScan
 from gtphd_ros.radar.rig import Rig
 from gtphd_ros.road.labels import label
 from gtphd_ros.road.model import Road
+from gtphd_ros.road.users import RoadUsers
 from gtphd_ros.scenery.elevations import elevations
 from gtphd_ros.scenery.inventory import OBJECT, Inventory
 from gtphd_ros.scenery.occupancy import Occupancy
 from gtphd_ros.trajectory import Tracks
+
+# Is shown each scan with its partitions, if it was used, and the rows as sent that it has.
+Watcher = Callable[[RoadUsers, PreparedScan, Partitions | None, Ints | None], None]
 
 _REPLAYED = 1.5  # s of scans that are tracked again once their Doppler is understood
 
@@ -35,6 +42,8 @@ class Engine:
     # Of the last scan, in the frame that its pose was given in:
     corrected: Corrected
     pose: Floats  # (4, 4) of its radar, as given or else as reckoned
+
+    watcher: Watcher | None = None
 
     def __init__(self, config: Config, from_driver: bool = True) -> None:
         self.config, self._from_driver = config, from_driver
@@ -106,7 +115,9 @@ class Engine:
             self.pose, self.velocity = outward @ inward @ raw.pose, outward[:3, :3] @ velocity
         tracks = self._track(scan, velocity, corrected.informative, raw.sent or len(raw.points))
         self._reporting = len(tracks) > 0
-        return self._frame.riding(tracks, scan.t, velocity) if rides else self._frame.grounded(tracks)
+        if rides:
+            return self._frame.riding(tracks, scan.t, velocity)
+        return self._frame.grounded(tracks, scan.reckoned)
 
     def _track(self, raw: RawScan, velocity: Floats, informative: bool, sent: int) -> Tracks:
         road, recursion, labels = self.road, self.filter, np.zeros(sent, int)
@@ -127,7 +138,9 @@ class Engine:
             taken = label(road.users, scan, partitions, tracks.id)
             labels[slice(None) if raw.rows is None else raw.rows] = taken
         else:
-            tracks, taken, view = road.coast(scan), labels[:0], None
+            tracks, partitions, taken, view = road.coast(scan), None, labels[:0], None
+        if self.watcher:
+            self.watcher(road.users, scan, partitions, raw.rows)
         if self._inventory:
             heights = elevations(raw), raw.pose[2, 3], radar.settings.max_height
             self._inventory.update(road.users, scan, tracks, taken, view, *heights)

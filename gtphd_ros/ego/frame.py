@@ -21,7 +21,9 @@ _LONGEST_TRAIL = 4096  # scans; older states are placed by the oldest that is ke
 def level_motion(angle: float, shift: complex) -> Floats:
     """(4, 4) of a turn about the vertical, and then a shift."""
     cos, sin = math.cos(angle), math.sin(angle)
-    return np.array([[cos, -sin, 0, shift.real], [sin, cos, 0, shift.imag], [0, 0, 1, 0], [0, 0, 0, 1]])
+    return np.array(
+        [[cos, -sin, 0, shift.real], [sin, cos, 0, shift.imag], [0, 0, 1, 0], [0, 0, 0, 1]]
+    )
 
 
 class GivenFrame:
@@ -54,10 +56,13 @@ class GivenFrame:
 
         return replace(tracks, state=tracks.state - trail[-1][1:], _trace=trace)
 
-    def grounded(self, tracks: Tracks) -> Tracks:
-        """With velocities over the ground, and the doubt of a reckoned pose in the covariances."""
+    def grounded(self, tracks: Tracks, reckoned: bool) -> Tracks:
+        """With velocities over the ground, and the doubt of a `reckoned` pose in the covariances.
+
+        Odometry that is only wrong adds none, as tracks are then placed about the vehicle.
+        """
         estimator = self._estimator
-        if estimator.reckons:
+        if reckoned:
             tracks = replace(tracks, covariance=tracks.covariance + self._doubt(tracks.state))
         if not estimator.shifted:
             return tracks

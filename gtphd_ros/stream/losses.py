@@ -33,7 +33,8 @@ class Losses:
     def add(self, time: int, kept: int, dropped: dict[str, int]) -> None:
         """Count a scan's returns."""
         dt, self._time = abs(time - (self._time or time)) / SECOND, time
-        fading, lost = math.exp(-dt / _MEMORY), self._lost
+        # A slow radar's share is taken over more time.
+        fading, lost = math.exp(-min(dt, LASTING / 6) / _MEMORY), self._lost
         self._kept = fading * self._kept + kept
         for cause in lost:
             lost[cause] *= fading
@@ -49,7 +50,9 @@ class Losses:
         elif kept and dropped and total - self._kept > _SURE * math.sqrt(total + self._kept):
             self._warn(f"{total / (total + self._kept):.0%} of the returns are", lost, WARN)
         elif total < self._kept and lost:
-            self._health.resolve(self._topic, "losses", f"{self._topic}: most returns are kept again")
+            self._health.resolve(
+                self._topic, "losses", f"{self._topic}: most returns are kept again"
+            )
 
     def _warn(self, share: str, lost: Mapping[str, float], level: int) -> None:
         most = max(lost.values())

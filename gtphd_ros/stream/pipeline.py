@@ -16,14 +16,14 @@ from typing import Any
 
 import numpy as np
 
-from gtphd_ros.engine import Engine
+from gtphd_ros.engine import Engine, Watcher
 from gtphd_ros.errors import InputError
 from gtphd_ros.parameters import Config
 from gtphd_ros.stream.backlog import Backlog
 from gtphd_ros.stream.cloud import RowScan, decode
 from gtphd_ros.stream.health import Health
 from gtphd_ros.stream.intake import Intake, raw_scan
-from gtphd_ros.stream.step import SECOND, RadarId, Arrival, Step
+from gtphd_ros.stream.step import SECOND, Arrival, RadarId, Step
 from gtphd_ros.stream.timeline import Timeline
 from gtphd_ros.stream.transforms import frame_name, stamp_of
 from gtphd_ros.stream.vehicle import Placement, Vehicle
@@ -157,6 +157,10 @@ class Pipeline:
         for scan in (*self._timeline.clear(), *self._backlog.clear()):
             self.health.discard(scan.radar, "reset")
         self._end_tracks()
+
+    def watch(self, watcher: Watcher) -> None:
+        """Show `watcher` the filter's work on each scan."""
+        self._engine.watcher = watcher
 
     def _end_tracks(self) -> None:
         self._engine.restart()
