@@ -36,7 +36,7 @@ class RealRadar:
 
     def __init__(self, settings: Radar, ground: StaticMap) -> None:
         self.settings, self._ground = settings, ground
-        self.view = View(settings.field_ofview, settings.max_range)
+        self.view = View(settings.field_of_view, settings.max_range)
         echoes = settings.ghost_clutter / settings.moving_clutter
         self._echo_bias = math.log((1 + echoes) / (1 + Radar.ghost_clutter / Radar.moving_clutter))
         self._false_alarms, self._scans = FalseAlarms(), 0

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gtphd_ros.arrays import Floats
+from gtphd_ros.arrays import Floats, Ints, Rows
 from gtphd_ros.stream.grid import Grids
 from gtphd_ros.stream.waiting import MOST_RADARS
 from gtphd_ros.trajectory import CLASSES, Tracks
@@ -25,7 +25,10 @@ RETURN_COLUMNS = {
     "doppler": 0.01,  # m/s with own motion removed; NaN if there is none
     "measured": 0.01,  # with own motion in it
     "radar": 1,  # its place in `Recording.radars`
+    "track": 1,  # the id of the one that took it, or 0
 }
+# Likewise of its standing objects.
+STANDING_COLUMNS = {"x": 0.01, "y": 0.01, "length": 0.05, "width": 0.05, "yaw": 0.03}
 # Those of its tracks. A point has no length, and the last are the classes' probabilities.
 TRACK_COLUMNS = ("id", "x", "y", "vx", "vy", "length", "width", "yaw", "turnRate", *CLASSES)
 Place = tuple[float, float, float]  # x, y and yaw
@@ -52,6 +55,7 @@ class Frame:
     static: Floats = field(default_factory=_no_returns)  # all, if there is no Doppler
     moving: Floats = field(default_factory=_no_returns)
     tracks: Floats = field(default_factory=lambda: np.empty((0, len(TRACK_COLUMNS))))
+    standing: Floats = field(default_factory=lambda: np.empty((0, len(STANDING_COLUMNS))))
     vehicle: Place = (0.0, 0.0, 0.0)  # or the first radar, if it is not known where that is mounted
     radars: dict[int, Place] = field(default_factory=dict)  # those that were heard, by number
     slowest: float = 0.0  # s, the longest step from this frame to the next
@@ -60,6 +64,7 @@ class Frame:
         """Keeps at most `quota` returns, moving ones first."""
         self.moving = spread(self.moving, max(quota - len(self.static), 3 * quota // 4))
         self.static = spread(self.static, quota - len(self.moving))
+        self.standing = spread(self.standing, quota)
 
 
 @dataclass
@@ -112,7 +117,9 @@ class Recording:
         """Takes in one step of the pipeline."""
         tracks = step.tracks
         scan = step.doppler, step.pose, step.topic, step.radar_frame_id, step.returns.doppler
-        self.add_scan(tracks.t, step.points, track_rows(tracks), *scan, step.mount)
+        self.add_scan(tracks.t, step.points, track_rows(tracks), *scan, step.mount, step.labels)
+        if self.frames[-1].scan == self.scans:
+            self.frames[-1].standing = spread(_standing(step.objects), self._quota)
         self._frame_id = step.frame_id
         self.frames[-1].slowest = max(self.frames[-1].slowest, step.seconds)
         self._step_times[round(_BINS * math.log(max(step.seconds, 1e-9)))] += 1
@@ -134,12 +141,14 @@ class Recording:
         frame_id: str = "",
         measured: Floats | None = None,
         mount: Floats | None = None,
+        labels: Ints | None = None,
     ) -> None:
         """Takes in a scan and the tracks after it, all in the tracking frame.
 
         points: (n, 2|3). rows: (m, 8 or more) the first of `TRACK_COLUMNS`.
         doppler: (n,) with own motion removed, and measured: (n,) with it.
         pose, mount: (4, 4) from the radar's frame to the tracking frame, and to the vehicle's.
+        labels: (n,) the id of the track that took each return, or 0.
         """
         rows = np.hstack([rows, np.zeros((len(rows), len(TRACK_COLUMNS) - rows.shape[1]))])
         pose = np.eye(4) if pose is None else pose
@@ -153,7 +162,7 @@ class Recording:
         if self._round % self._stride == 0:
             returns = np.empty((len(points), len(RETURN_COLUMNS)))
             returns[:, :2] = points[:, :2]
-            for column, values in enumerate((doppler, measured, radar), start=2):
+            for column, values in enumerate((doppler, measured, radar, labels), start=2):
                 returns[:, column] = np.nan if values is None else values
             moving = np.abs(returns[:, 2]) > _MOVING
             frame = self.frames[-1]
@@ -236,6 +245,12 @@ def track_rows(tracks: Tracks) -> Floats:
     """(n, 13) their `TRACK_COLUMNS`."""
     motion = tracks.id, tracks.state, tracks.extent, tracks.turn_rate
     return np.column_stack([*motion, tracks.class_probabilities])
+
+
+def _standing(objects: Rows) -> Floats:
+    """(n, 5) `STANDING_COLUMNS` of the objects that have no track."""
+    columns = [objects[name] for name in ("position", "length", "width", "yaw")]
+    return np.column_stack(columns)[objects["trajectory_id"] == 0]
 
 
 def note_lives(lives: dict[int, Life], t: float, rows: Floats, scan: int) -> None:

@@ -24,6 +24,7 @@ _DOT = 5.5  # typographic points across a point track
 _MAX_DOTS = 2000  # of each kind in a frame
 _MAX_LABELS = 40
 _CIRCLE = np.exp(np.linspace(0, 2j * np.pi, 49))
+_BOX = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j]) / 2
 _CHEVRON = np.array([1, -0.8 + 0.7j, -0.4, -0.8 - 0.7j])
 
 
@@ -78,11 +79,12 @@ class TopView:
         self._vehicle(len(survey.frames) - 1)
 
     def draw_frame(self, index: int) -> list[Artist]:
-        """One moment: returns, tracks with trails and velocities, and the vehicle."""
+        """One moment: returns, standing objects, tracks with their trails, and the vehicle."""
         before, frame = set(self.axes.get_children()), self._survey.frames[index]
         static, moving = spread(frame.static, _MAX_DOTS), spread(frame.moving, _MAX_DOTS)
         # Dots shrink where they would cover more than a fiftieth of the view.
         room = np.sqrt(72**2 * self._inches.prod() / 50 / (len(static) + len(moving) + 1))
+        self._boxes(frame.standing)
         self._dots(static, STATIC, float(np.clip(room, 1.2, 1.9)))
         self._dots(moving, MOVING, float(np.clip(room, 1.0, 2.1)))
         trails = [self._survey.trail(int(id_), index, _TRAIL) for id_ in frame.tracks[:, 0]]
@@ -103,6 +105,12 @@ class TopView:
 
     def _dots(self, points: Floats, shade: str, size: float, alpha: float = 1.0) -> None:
         self.axes.plot(*points.T[:2], "o", color=shade, ms=size, mew=0, alpha=alpha, zorder=2)
+
+    def _boxes(self, rows: Floats) -> None:
+        x, y, length, width, yaw = rows.T[..., None]
+        corners = x + 1j * y + np.exp(1j * yaw) * (length * _BOX.real + 1j * width * _BOX.imag)
+        boxes = PolyCollection(list(map(_xy, corners)), fc="none", ec=MUTED, lw=0.6, zorder=2.5)
+        self.axes.add_collection(boxes, autolim=False)
 
     def _tracks(self, rows: Floats, trails: list[Floats], dot: float) -> None:
         colours = _colours(rows)

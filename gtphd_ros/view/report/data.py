@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from gtphd_ros.arrays import Floats
 from gtphd_ros.colours import colour
 from gtphd_ros.scenery.occupancy import RESOLUTION
 from gtphd_ros.trajectory import CLASSES
-from gtphd_ros.view.recording import RETURN_COLUMNS, TRACK_COLUMNS, Life, Recording
+from gtphd_ros.view.recording import RETURN_COLUMNS, STANDING_COLUMNS, TRACK_COLUMNS, Life, Recording
 from gtphd_ros.view.report.cards import radar_names
 from gtphd_ros.view.survey import FOLLOWED, Survey
 
@@ -30,12 +31,14 @@ def run_data(recording: Recording, survey: Survey) -> dict[str, Any]:
                 "radars": {k: np.round(place, 3).tolist() for k, place in frame.radars.items()},
                 "static": _pack(frame.static),
                 "moving": _pack(frame.moving),
+                "standing": _pack(frame.standing, STANDING_COLUMNS),
             }
             for i, frame in enumerate(survey.frames)
         ],
         "tracks": tracks_data([it.tracks for it in survey.frames], recording.lives, recording),
         "hindsight": None,
         "returnColumns": list(RETURN_COLUMNS),
+        "standingColumns": list(STANDING_COLUMNS),
         "classes": CLASSES,
         "radars": radar_names(recording),
         "scenery": survey.scenery().round(2).tolist(),
@@ -69,13 +72,13 @@ def tracks_data(
     }
 
 
-def _pack(rows: Floats) -> list[list[float | str]]:
-    """The first of `RETURN_COLUMNS`, each as its least value, a step, and each row's steps.
+def _pack(rows: Floats, columns: Mapping[str, float] = RETURN_COLUMNS) -> list[list[float | str]]:
+    """The first of `columns`, each as its least value, a step, and each row's steps.
 
     Those take one byte or two, of which the greatest value stands for NaN.
     """
     packed: list[list[float | str]] = []
-    for values, step in zip(rows.T, RETURN_COLUMNS.values(), strict=False):
+    for values, step in zip(rows.T, columns.values(), strict=False):
         known = np.isfinite(values)
         low, high = (values[known].min(), values[known].max()) if known.any() else (0, 0)
         step = float(max((high - low) / 65534, step))

@@ -23,6 +23,7 @@ class TopView {
     this.drawGrid(step);
     if (layers.has("scenery")) this.drawScenery();
     if (layers.has("map")) this.drawMap(index);
+    if (layers.has("standing")) this.drawStanding(index);
     for (const kind of ["static", "moving"]) this.drawDots(this.returns(index, kind), shade(kind));
     if (selected?.states.length) this.drawWholePath(selected);
     for (const box of this.boxes(index)) this.drawBox(box);
@@ -132,12 +133,22 @@ class TopView {
     context.restore();
   }
 
+  drawStanding(index) {
+    const { frames, standingColumns } = this.run;
+    for (const box of unpack(frames[index].standing, standingColumns)) {
+      this.drawBox({ ...box, state: "standing" });
+    }
+  }
+
+  /** A return that a track took has its colour. Hindsight has other tracks than took them. */
   drawDots(points, colour) {
+    const { tracks, accounts } = this.run;
+    const colours = tracks === accounts.live && this.layers.has("tracks") ? tracks.colours : {};
     // Thousands of full-sized dots would bury the tracks.
     const smallest = points.length > 1000 ? 1 : 2;
     const size = Math.round(clamp(0.25 * this.camera.scale, smallest, 2 * smallest));
-    this.context.fillStyle = colour;
-    for (const { x, y } of points) {
+    for (const { x, y, track } of points) {
+      this.context.fillStyle = colours[track] ?? colour;
       const [left, top] = this.camera.toScreen(x, y);
       this.context.fillRect(Math.round(left - size / 2), Math.round(top - size / 2), size, size);
     }
@@ -146,13 +157,14 @@ class TopView {
   /** Truth with no size is a small square. */
   drawBox({ x, y, length, width, yaw, state }) {
     const { camera, context } = this;
-    const smallest = state === "ignored" ? 4 : 12;
+    const isQuiet = state === "ignored" || state === "standing";
+    const smallest = isQuiet ? 4 : 12;
     const [long, short] = [length, width].map((size) => Math.max(size * camera.scale, smallest));
     context.save();
     context.translate(...camera.toScreen(x, y));
     context.rotate(-yaw);
     context.strokeStyle = shade(state);
-    context.lineWidth = state === "ignored" ? 1 : 2;
+    context.lineWidth = isQuiet ? 1 : 2;
     context.strokeRect(-long / 2, -short / 2, long, short);
     context.restore();
   }

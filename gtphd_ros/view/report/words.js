@@ -31,6 +31,7 @@ function describeTrack({ id, states, start, end }, frame, classes) {
 
 function describeReturn(point, frame, radars) {
   const lines = [`Return of ${radars[point.radar] ?? "a radar"}`];
+  if (point.track) lines.push(`taken by live track ${point.track}`);
   if (frame.radars[point.radar]) {
     const [x, y, yaw] = frame.radars[point.radar];
     const turn = Math.atan2(point.y - y, point.x - x) - yaw;
