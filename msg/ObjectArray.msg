@@ -8,6 +8,6 @@ string vehicle_frame_id  # The vehicle's frame, or with no mount the radar's.
 geometry_msgs/Pose vehicle_pose  # Of that frame, as the tracker used it.
 geometry_msgs/Vector3 vehicle_velocity  # Of that frame's origin, in m/s.
 float64 vehicle_turn_rate  # In rad/s, positive to the left.
-geometry_msgs/Vector3 frame_velocity  # Add it to a velocity to have that over the ground. 0 with odometry.
+geometry_msgs/Vector3 frame_velocity  # The frame's own, over the ground. 0 with odometry.
 
 Object[] objects  # In order of id.

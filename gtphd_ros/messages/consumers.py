@@ -107,7 +107,8 @@ def _set_kinematics(kinematics: Any, step: Step, track: Trajectory, record: Any)
     twist, velocity = kinematics.twist_with_covariance, _over_ground(step, track)
     _set(twist.twist.linear, (*to_object @ velocity, 0))
     twist.covariance = _covariance(to_object @ track.covariance[2:, 2:] @ to_object.T, 6).ravel()
-    twist.twist.angular.z, twist.covariance[-1] = track.turn_rate, record["turn_rate_variance"]
+    twist.twist.angular.z = float(record["turn_rate"])
+    twist.covariance[-1] = record["turn_rate_variance"]
     accel, planar = kinematics.acceleration_with_covariance, record["acceleration_covariance"]
     _set(accel.accel.linear, (*to_object @ record["acceleration"], 0))
     accel.covariance = _covariance(to_object @ planar @ to_object.T, 6).ravel()

@@ -44,6 +44,7 @@ _WIRE = np.dtype(
     ],
     align=True,
 )
+_PADDING = 4  # bytes after an object, which align the next and which the last must not have
 _FIXED = {  # what all objects share, which is mostly the lengths of sequences
     **{"classes": len(CLASSES), "paths": 1, "probability": 1, "path_time": PATH_TIMES},
     **{"times": _N, "positions": 2 * _N, "yaws": _N, "covariances": 4 * _N, "vz": 0, "az": 0},
@@ -64,9 +65,10 @@ def object_array(step: Step, objects: Rows, base_frame_id: str, degraded: bool) 
     velocity = step.vehicle_velocity - step.frame_velocity
     message.put("d" * 7, *velocity.tolist(), step.turn_rate, *step.frame_velocity.tolist())
     message.put("I", len(objects))
-    if len(objects):
-        wire = np.frombuffer(bytearray(_BLANK.tobytes() * len(objects)), _WIRE)
-        for name in _COPIED:
-            wire[name] = objects[name]
-        message.array(wire.view("<u8"))
-    return bytes(message)
+    if not len(objects):
+        return bytes(message)
+    wire = np.frombuffer(bytearray(_BLANK.tobytes() * len(objects)), _WIRE)
+    for name in _COPIED:
+        wire[name] = objects[name]
+    message.array(wire.view("<u8"))
+    return bytes(message)[:-_PADDING]

@@ -10,7 +10,7 @@ from gtphd_ros.filter.sym2 cimport (
 )
 
 cdef extern from *:
-    const double USUAL_ACCELERATION "0.8"  # m/s², 1 sigma, in town
+    const double USUAL_ACCELERATION "0.7"  # m/s², 1 sigma, in town
     const double ACCELERATION_MEMORY "3.0"  # s: about as long as it takes to stop or get going
     const double PEDAL_JERK "4.0"  # m/s², 1 sigma, of its change in a second on a pedal
     const double PEDAL_BEGINS "0.03"  # 1/s

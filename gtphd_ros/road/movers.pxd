@@ -13,6 +13,7 @@ cdef struct Mover:
     # What is kept of a track from scan to scan.
     double t, measured  # s, of the last scan, and of the last that detected it
     Pace pace
+    double bending  # probability that it is in a bend, and not going straight
     Heights heights
     Index motion
 

@@ -1,7 +1,7 @@
 # cython: auto_pickle=True
 """What a planner needs of a track beyond the filter's state."""
 
-from libc.math cimport M_PI, cos, sin
+from libc.math cimport M_PI, cos, exp, expm1, log, sin
 from libc.string cimport memcpy, memset
 
 from gtphd_ros.filter.mixture cimport DOF_OFFSET, TURN, Component, velocity_covariance
@@ -13,12 +13,18 @@ from gtphd_ros.filter.vectors cimport doubles
 from gtphd_ros.radar.heights cimport add_elevation, span_of
 from gtphd_ros.road.acceleration cimport advance_pace, first_pace, measure_pace, overall
 from gtphd_ros.road.objects cimport MOVING, NEVER_MOVED, STOPPED, set_block, set_span
+from gtphd_ros.road.prediction cimport BEND_MEMORY
 from gtphd_ros.road.user cimport CLASSES, PEDESTRIAN, RoadUser
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 cdef double STARTS = 0.4, STOPS = 0.2  # m/s, apart so that the state does not flicker
 cdef double CREEPS = 1  # m/s, under which a speed must also stand out from its noise
-cdef double SPEED_JITTER = 0.1  # m/s, as the returns wander over a body
+cdef double SPEED_JITTER = 0.2  # m/s, as the returns wander over a body
+cdef double BENDS = 6  # m/s at which a vehicle is as likely to be in a bend as not
+cdef double SHARP = 0.3, GRIP = 2  # rad/s, 1 sigma, in a bend, and m/s² that limit it at speed
+cdef double STRAIGHT = 0.03  # rad/s, 1 sigma, outside one
+cdef double CAUTION = 2  # times too large that the filter's variance of it is, to allow for swerves
+cdef double TURN_LASTS = 0.7  # s for which the filter's error of the turn rate does
 cdef double STEP = 1  # s in which someone on foot changes their velocity
 cdef double SIZE_SPACING = 0.05  # of a size, 1 sigma: the catalogue has only so many shapes
 cdef double POINT_SIZE = 0.5  # m, 1 sigma, of a target that has no extent and no class
@@ -84,6 +90,7 @@ cdef void follow(Mover* mover, const RoadUser* user, const Component* c, double 
         mover.pace, mover.measured, mover.motion = first_pace(speed, variance), t, NEVER_MOVED
     else:
         advance_pace(&mover.pace, t - mover.t)
+    weigh_bend(mover, c, BEND_MEMORY if new else t - mover.t)
     if c.cell >= 0 and t > mover.measured:
         # The filter's errors last until its process noise has replaced them.
         lasting = variance / (quadratic(c.acceleration, user.heading) + 1e-12)
@@ -96,6 +103,17 @@ cdef void follow(Mover* mover, const RoadUser* user, const Component* c, double 
         mover.motion = MOVING
     elif mover.motion == MOVING and (speed < STOPS or sigmas2 < 1):
         mover.motion = STOPPED
+
+
+cdef void weigh_bend(Mover* mover, const Component* c, double dt) nogil:
+    """Most roads are straight, and there the filter's turn rate is noise. A Markov chain."""
+    speed, noise = norm(c.velocity) + 1e-9, c.P[TURN][TURN] / CAUTION
+    straight, bend = noise + squared(STRAIGHT), noise + squared(min(SHARP, GRIP / speed))
+    evidence = (squared(c.turn_rate) * (1 / straight - 1 / bend) - log(bend / straight)) / 2
+    usual = 1 / (1 + squared(speed / BENDS))
+    prior = mover.bending - (usual - mover.bending) * expm1(-dt / BEND_MEMORY)
+    bending = prior * exp(min(evidence * min(dt / TURN_LASTS, 1.0), 50.0))
+    mover.bending = bending / (bending + 1 - prior)
 
 
 cdef void describe(
@@ -132,12 +150,13 @@ cdef void describe(
     manner.acceleration, manner.acceleration_variance = pace.mean.y, pace.P.yy
     # What is not on wheels has no turn in the filter: its course wanders.
     sideways = (1 - manner.rolls) * quadratic(c.acceleration, left(user.heading)) / STEP
-    o.turn_rate = c.turn_rate
-    o.turn_rate_variance = c.P[TURN][TURN] + sideways / (squared(speed) + trace(P))
-    o.acceleration = plus(times(user.heading, pace.mean.y), times(left(c.velocity), c.turn_rate))
-    doubt_of_turn = add(
-        scale(outer(left(c.velocity)), c.P[TURN][TURN]), scale(adjugate(P), squared(c.turn_rate))
-    )
+    o.turn_rate = mover.bending * c.turn_rate
+    turning = mover.bending * c.P[TURN][TURN] / CAUTION
+    turning += (1 - mover.bending) * (squared(STRAIGHT) + o.turn_rate * c.turn_rate)
+    o.turn_rate_variance = turning + sideways / (squared(speed) + trace(P))
+    inward = left(c.velocity)
+    o.acceleration = plus(times(user.heading, pace.mean.y), times(inward, o.turn_rate))
+    doubt_of_turn = add(scale(outer(inward), turning), scale(adjugate(P), squared(o.turn_rate)))
     sideways += squared(pace.mean.y) * min(user.heading_variance, 1.0)
     own = rotated(Sym(pace.P.yy, 0, sideways), user.heading)
     set_block(&o.acceleration_covariance[0][0], 2, add(own, doubt_of_turn))

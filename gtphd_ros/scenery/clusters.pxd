@@ -24,7 +24,8 @@ cdef struct Cluster:
     Box box
     Sym P
     Vec sight  # unit vector along which it was last seen
-    double existence, glinting, hits, seen
+    double existence, hits, seen
+    double rate  # of its returns, in a second
     Heights heights
 
 

@@ -20,7 +20,7 @@ cdef enum:
     ANGLES = 30  # that a box is tried at, over a quarter turn
     COARSE = 3  # only every so many of them decide whether it fits
 
-cdef double JOINS = 0.4, LEAVES = 0.2  # a scatterer's probability
+cdef double JOINS = 0.4, LEAVES = 0.05  # a scatterer's probability
 cdef double GAP = 0.65  # of the largest width across the line of sight, and length along it
 cdef double SLACK = 1.25  # times the largest size, at which a cluster comes apart
 cdef double SAME = 0.3  # m within which two scatterers are one
@@ -233,15 +233,15 @@ cdef Box tightest(vector[Scatterer*]& group, Vec sight) nogil:
 
 cdef void describe(Clusters self, Index k, Vec origin) nogil:
     cdef vector[Scatterer*] group
-    cdef double absent = 1, glinting = 0
+    cdef double absent = 1
     cluster = &self.all[k]
-    cluster.hits, cluster.seen, j = 1e-9, -INFINITY, cluster.first
+    cluster.hits, cluster.rate, cluster.seen, j = 0, 0, -INFINITY, cluster.first
     while j >= 0:
         s, j = &self.scatterers.all[j], self.next[j]
         s.cluster, absent = k, absent * (1 - obstacle(s))
-        cluster.hits, glinting = cluster.hits + s.hits, glinting + s.hits * s.glinting
+        cluster.hits, cluster.rate = cluster.hits + s.hits, cluster.rate + obstacle(s) / s.pause
         cluster.seen = max(cluster.seen, s.seen)
-    cluster.existence, cluster.glinting = 1 - absent, glinting / cluster.hits
+    cluster.existence = 1 - absent
     if not cluster.changed:
         return
     members(self, k, group)

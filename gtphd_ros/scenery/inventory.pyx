@@ -28,18 +28,19 @@ from gtphd_ros.filter.records import dtype_of
 cdef double REVISION = 0.09  # s between revisions of the clusters
 cdef double ROOMY = 1.3  # times the usual car, which a standing object may measure
 cdef Vec FURNITURE = Vec(2, 0.8)  # m, the same where there are no vehicles
-cdef double REPORTED = 0.95, DROPPED = 0.5  # a standing object's existence
+cdef double REPORTED = 0.9, DROPPED = 0.5  # a standing object's existence
 cdef double MARGIN = 0.5  # m around a body from which its returns may come
 cdef double DRIVEN_OVER = 5  # 1/s at which what a vehicle passes through turns out not to be there
 cdef double GETAWAY = 4  # m/s², the most at which something sets off
 cdef double CREEPING = 2  # m/s up to which it may still give static returns, across the beam
-cdef double SILENT = 0.6  # probability of glinting, under which its returns have stopped
+cdef double SILENT = 5  # returns that have failed to come, from which they have stopped
 cdef double FORGOTTEN = 60  # s after which a trajectory does not come back
 
 cdef double STARTS = 0.003, STARTS_AGAIN = 0.1  # 1/s at which it sets off, if it has not, or has
 cdef double AT_REST = 0.05, UNPROVEN = 0.5  # m/s, 1 sigma: at last, and when it is new
-cdef double UNSEEN_DEPTH = 1.2, UNSEEN_BREADTH = 0.8  # m, 1 sigma, to the centre of the whole
-cdef double CROOKED = 0.25  # rad, 1 sigma, between a long box and what it is drawn around
+cdef double UNSEEN_DEPTH = 1.6, UNSEEN_BREADTH = 1.1  # m, 1 sigma, to the centre of the whole
+cdef double UNSEEN_LENGTH = 3.5  # m, 1 sigma: it may be the back of a lorry
+cdef double CROOKED = 0.4  # rad, 1 sigma, between a long box and what it is drawn around
 
 cdef Object blank
 OBJECT = dtype_of(blank, sizeof(Object))
@@ -170,9 +171,10 @@ cdef class Inventory:
             inside = holds(body_of(one), cluster.box.centre, MARGIN)
             if not (inside or holds(cluster.box, one.start, 2 * MARGIN)):
                 continue
-            if norm(one.object.velocity) > CREEPING + GETAWAY * (self.t - cluster.seen):
+            silence = self.clusters.t - cluster.seen
+            if norm(one.object.velocity) > CREEPING + GETAWAY * silence:
                 continue
-            if cluster.glinting < SILENT or (inside and is_vehicle(one)):
+            if cluster.rate * (silence - REVISION) > SILENT or (inside and is_vehicle(one)):
                 self.clusters.doubt(cluster, 0)
                 if not heir or cluster.hits > heir.hits:
                     heir = cluster
@@ -261,8 +263,8 @@ cdef void describe(Object* o, const Cluster* cluster, double t, double level) no
     o.length, o.width = 2 * box.half.x, 2 * box.half.y
     unseen = rotated(Sym(squared(UNSEEN_DEPTH), 0, squared(UNSEEN_BREADTH)), cluster.sight)
     set_block(&o.covariance[0][0], 4, add(cluster.P, unseen))
-    o.length_variance = 4 * max(unseen.xx, unseen.yy)
-    o.width_variance = 2 * squared(UNSEEN_BREADTH)
+    o.length_variance = squared(UNSEEN_LENGTH)
+    o.width_variance = squared(UNSEEN_BREADTH)
     o.yaw_variance = min(squared(CROOKED) + squared(2 * UNSEEN_BREADTH / o.length), M_PI ** 2 / 12)
     set_span(o, span_of(&cluster.heights, level))
 

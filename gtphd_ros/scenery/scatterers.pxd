@@ -16,7 +16,7 @@ cdef struct Scatterer:
     double glinting  # and, if so, that it has not faded for now
     double low  # and that it is not overhead
     double hits, chances  # recent scans that detected it, and that could have
-    double born, seen  # s
+    double born, seen, pause  # s; the last is the mean between its returns
     Heights heights
     Index cluster  # or -1
 

@@ -26,15 +26,18 @@ cdef double GATE = 9  # squared sigmas
 cdef double WANDER = 0.1  # m in one second, as the glint moves with the view and odometry drifts
 cdef double RECENT = 20  # detections over which means are taken
 
-cdef double BIRTH = 0.02  # probability that a return from a new place is of something that stays
+cdef double BIRTH = 0.05  # probability that a return from a new place is of something that stays
 cdef double HIT = 5  # factor on the odds for each further scan with a return
 cdef double INDEPENDENT = 0.07  # s from which two scans are
 cdef double BLIND = 0.4  # what a return proves with no Doppler to say that it stands
 cdef double USUAL_DETECTION = 0.4, BELIEVED = 3  # pD at first, and the scans that this counts for
+cdef double BEST_DETECTION = 0.8
 cdef double SHADOW = 0.3  # factor on pD behind another return; radar also sees under and around
 cdef double BREADTH = 0.6  # m to either side of a return that it hides
-cdef double GLINTING = 0.8, FADING = 1  # share of the time, and s for which a fade lasts
-cdef double LIFE = 30  # s in which something leaves unseen
+cdef double GLINTING = 0.6, FADING = 1.2  # share of the time, and s for which a fade lasts
+cdef double STAYING = 3  # times as long as it has been seen, for which it is likely to stay
+cdef double PASSING = 0.2  # s for which someone who crosses the beam seems to stand
+cdef double LIFE = 60  # s in which something leaves unseen
 cdef double DRIFT = 100  # m driven in which odometry loses it
 cdef double PRUNED = 0.005
 
@@ -136,6 +139,7 @@ cdef Index begin(Scatterers self, Vec place, Sym noise, double existence, double
     s = &self.all.back()
     s.position, s.P, s.noise = place, add(noise, isotropic(squared(SIZE))), noise
     s.existence, s.glinting, s.low, s.born, s.seen, s.cluster = existence, 1, 1, t, t, -1
+    s.pause = PASSING
     enter(self, self.all.size() - 1)
     return self.all.size() - 1
 
@@ -143,6 +147,7 @@ cdef Index begin(Scatterers self, Vec place, Sym noise, double existence, double
 cdef void locate(Scatterer* s, Vec place, Sym noise, double t) nogil:
     """Kalman's update."""
     s.P = add(s.P, isotropic(squared(WANDER) * (t - s.seen)))
+    s.pause += (min(t - s.seen, FADING) - s.pause) * 4 / RECENT
     error, G = minus(place, s.position), inverse(add(add(s.P, noise), isotropic(squared(SIZE))))
     s.spread = blend(s.spread, add(outer(error), scale(add(noise, s.P), -1)), 1 / RECENT)
     s.position = plus(s.position, apply(s.P, apply(G, error)))
@@ -191,8 +196,10 @@ cdef void weigh(
             chance = view.covers(at)
             if nearest[sector(at.bearing, SECTORS)] < at.distance + BREADTH:
                 chance *= SHADOW
+            else:  # With nothing in the way, what has not been there for long may have passed by.
+                s.existence /= 1 + chance * scan.interval / (STAYING * (s.seen - s.born + PASSING))
             usual = (s.hits + BELIEVED * USUAL_DETECTION) / (s.chances + BELIEVED)
-            detection = worth * chance * min(usual, GLINTING)
+            detection = worth * chance * min(usual, BEST_DETECTION)
             ratio = 1 - s.glinting * detection
             s.glinting *= (1 - detection) / ratio
             chance *= s.glinting

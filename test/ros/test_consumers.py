@@ -8,6 +8,7 @@ import pytest
 
 from gtphd_ros.messages import consumers
 from gtphd_ros.ros.interfaces import message_class
+from gtphd_ros.scenery.inventory import OBJECT
 from gtphd_ros.sim.radar import Radar
 from gtphd_ros.sim.scene import Scene
 from gtphd_ros.sim.world import CAR, RoadUser, Route
@@ -105,6 +106,10 @@ def test_autowares_twist_is_along_the_objects_own_axes(heard):
     assert item.kinematics.orientation_availability == item.kinematics.AVAILABLE
     assert not item.kinematics.is_stationary
     assert twist.twist.angular.z == pytest.approx(TURN, abs=0.1)
+    accel = item.kinematics.acceleration_with_covariance
+    assert xy(accel.accel.linear) == pytest.approx(8j * TURN, abs=1)
+    assert 0 < accel.covariance[0] < 1 and 0 < twist.covariance[-1] < 0.2**2
+    assert 0 < item.kinematics.pose_with_covariance.covariance[-1] < 0.3**2
     assert item.classification[0].label == item.classification[0].CAR
     assert sum(each.probability for each in item.classification) == pytest.approx(1)
     assert np.linalg.eigvalsh(twist.covariance.reshape(6, 6)).min() > 0
@@ -129,6 +134,8 @@ def test_each_class_goes_by_its_consumers_name(probabilities, speed, label, numb
     )
     step = SimpleNamespace(stamp=0, frame_id="", radar_frame_id="", riding=False)
     step.pose, step.radar_velocity = np.eye(4), np.zeros(3)
+    step.objects = np.zeros(1, OBJECT)
+    step.objects["trajectory_id"] = track.id
     filled = {}
     for output, kind in TYPES.items():
         pytest.importorskip(kind.split("/")[0])
