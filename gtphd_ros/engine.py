@@ -152,13 +152,16 @@ class Engine:
             )
         return replace(tracks, labels=labels)
 
-    def objects(self) -> Rows:
-        """(n,) records after the last scan, in the frame of its tracks. None unless kept."""
+    def objects(self, of_tracks: bool = False) -> Rows:
+        """(n,) records after the last scan, in the frame of its tracks, if they are kept.
+
+        Those `of_tracks` are one for each track, and none for what stands.
+        """
         if not self._inventory:
             return np.zeros(0, OBJECT)
-        if self._rides:
-            return self._inventory.read(*self._frame.place(self.velocity))
-        return self._frame.doubted(self._inventory.read(*self._frame.place(None)))
+        place = self._frame.place(self.velocity if self._rides else None)
+        objects = self._inventory.read(*place, of_tracks)
+        return objects if self._rides else self._frame.doubted(objects)
 
     def static_map(self, corner: Floats, n: int) -> Cells:
         """(n, n) cells from the (4, 4) pose `corner`. They fill from the first call on."""

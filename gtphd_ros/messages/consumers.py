@@ -81,7 +81,7 @@ def tracked_objects(message: Any, step: Step, tracks: Iterable[Trajectory]) -> N
 
     _stamp(message.header, step.stamp, step.frame_id)
     unknown = ObjectClassification(label=ObjectClassification.UNKNOWN, probability=1.0)
-    records = {row["trajectory_id"]: row for row in step.objects[step.objects["trajectory_id"] > 0]}
+    records = {row["trajectory_id"]: row for row in step.read_objects(True)}
     for track in tracks:
         item = TrackedObject(existence_probability=track.existence)
         record, velocity = records[track.id], _over_ground(step, track)
@@ -91,7 +91,7 @@ def tracked_objects(message: Any, step: Step, tracks: Iterable[Trajectory]) -> N
         ] or [unknown]
         item.object_id.uuid = _uuid(track)
         item.shape.type = Shape.BOUNDING_BOX if track.kind == "extended" else Shape.CYLINDER
-        size = record["length"], record["width"], record["height"]
+        size = track.length, track.width, record["height"]
         _set(item.shape.dimensions, np.maximum(size, _LEAST_SIZE))
         _set_kinematics(item.kinematics, step, track, record)
         message.objects.append(item)

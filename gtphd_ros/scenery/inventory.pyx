@@ -1,13 +1,14 @@
 # cython: auto_pickle=True
 """Every object once: the road users, and what stands. An id passes from one kind to the other."""
 
-from libc.math cimport M_PI, atan2, exp, fabs, sqrt
+from libc.math cimport INFINITY, M_PI, atan2, exp, fabs, sqrt
 from libc.string cimport memcpy
 from libcpp.map cimport map
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.sym2 cimport (
-    Sym, Vec, add, isotropic, local, minus, norm, quadratic, rotated, squared,
+    Sym, Vec, add, isotropic, local, minus, norm, plus, quadratic, rotated, squared, times, turned,
+    unit,
 )
 from gtphd_ros.filter.vectors cimport Index, Keyed, copy_in, copy_out, rank
 from gtphd_ros.radar.heights cimport Elevation, span_of
@@ -34,6 +35,9 @@ cdef double DRIVEN_OVER = 5  # 1/s at which what a vehicle passes through turns 
 cdef double GETAWAY = 4  # m/s², the most at which something sets off
 cdef double CREEPING = 2  # m/s up to which it may still give static returns, across the beam
 cdef double SILENT = 5  # returns that have failed to come, from which they have stopped
+cdef double PERSON = 1.1  # m, the longest box that one makes
+cdef double SETTING_OFF = 4  # s in which the filter may yet take a slow vehicle for several people
+cdef double ALIKE = 1  # m/s within which the parts of one body move
 cdef double FORGOTTEN = 60  # s after which a trajectory does not come back
 
 cdef double STARTS = 0.003, STARTS_AGAIN = 0.1  # 1/s at which it sets off, if it has not, or has
@@ -51,6 +55,7 @@ cdef struct Identity:
     # Of a trajectory.
     Index id
     double born, t  # s, of the object and of the last report
+    double set_off  # s, when it was last a standing object too large for a person, or -inf
     double classes[CLASSES]
 
 
@@ -93,7 +98,7 @@ cdef class Inventory:
                 if since > REVISION:
                     self.clusters.revise(scan.origin, scan.t)
         for k in range(self.movers.reported.size()):
-            self.identify(&self.movers.reported[k])
+            self.identify(k)
         self.hand_over(before)
         if view is not None and since > REVISION:
             self.exclude(min(since, 1.0))
@@ -102,8 +107,13 @@ cdef class Inventory:
                 if not (cluster.id or cluster.host) and cluster.existence > REPORTED:
                     cluster.id = next(self.ids)
 
-    def read(self, double complex origin, double complex axis, double complex velocity):
-        """(n,) records in order of id, told from a frame with that origin, x axis and velocity."""
+    def read(
+        self, double complex origin, double complex axis, double complex velocity, bint of_tracks
+    ):
+        """(n,) records in order of id, told from a frame with that origin, x axis and velocity.
+
+        Those `of_tracks` are one for each track, and none for what stands.
+        """
         cdef vector[Object] found, ordered
         cdef vector[Keyed] order
         cdef Index k
@@ -114,9 +124,12 @@ cdef class Inventory:
                 clusters[0][s.cluster].seen = max(clusters[0][s.cluster].seen, s.seen)
         found.reserve(self.movers.reported.size() + clusters.size())
         for k in range(self.movers.reported.size()):
-            found.push_back(self.movers.reported[k].object)
-            predict_moving(&found.back(), &self.movers.reported[k].manner)
-        for k in range(clusters.size()):
+            if of_tracks or self.first_of(self.movers.reported[k].object.id) == k:
+                found.push_back(self.movers.reported[k].object)
+                if not of_tracks:
+                    self.enclose_parts(&found.back(), k)
+                predict_moving(&found.back(), &self.movers.reported[k].manner)
+        for k in range(0 if of_tracks else clusters.size()):
             cluster = &clusters[0][k]
             if cluster.id and not cluster.host and cluster.existence > DROPPED:
                 found.resize(found.size() + 1)
@@ -145,20 +158,63 @@ cdef class Inventory:
                 if one.object.motion == MOVING and holds(body_of(one), z.position, 2 * MARGIN):
                     static[i] = False
 
-    cdef identify(self, Reported* one):
+    cdef identify(self, Index row):
         """Give a track its object's id, which it may take from what stood there."""
         cdef Index k
+        one = &self.movers.reported[row]
         o, identity = &one.object, &self.identities[one.object.trajectory_id]
+        k = self.first_of(identity.id) if identity.id else row
+        if k < row and not self.go_together(&self.movers.reported[k].object, o, 1):
+            identity.id, identity.born, identity.set_off = next(self.ids), self.t - o.age, -INFINITY
         if not identity.id:
-            identity.born = self.t - o.age
+            identity.born, identity.set_off = self.t - o.age, -INFINITY
             self.inherit(one, identity)
+            for k in range(0 if identity.id else row):
+                other = &self.movers.reported[k].object
+                whole = &self.identities[other.trajectory_id]
+                if self.t - whole.set_off < SETTING_OFF and self.go_together(other, o, 1 / ROOMY):
+                    identity[0] = whole[0]
             identity.id = identity.id or next(self.ids)
-        elif identity.t < self.t:
+        else:
             for k in range(self.clusters.all.size()):  # It may be back, from standing.
                 if self.clusters.all[k].id == identity.id:
                     self.clusters.all[k].id, self.clusters.all[k].host = 0, identity.id
         identity.t, o.id, o.age = self.t, identity.id, self.t - identity.born
         memcpy(identity.classes, o.class_probabilities, sizeof(identity.classes))
+
+    cdef Index first_of(self, Index id) nogil:
+        """The row of the oldest track of an object, or one past the last if it has none."""
+        cdef Index k
+        for k in range(self.movers.reported.size()):
+            if self.movers.reported[k].object.id == id:
+                return k
+        return self.movers.reported.size()
+
+    cdef bint go_together(self, const Object* a, const Object* b, double share) nogil:
+        """Whether two tracks may be parts of one body, of that share of the largest size."""
+        apart = local(minus(b.position, a.position), unit(a.velocity))
+        size = times(self.clusters.largest, share)
+        slip = norm(minus(b.velocity, a.velocity)) / (ALIKE * share + GETAWAY * b.time_since_seen)
+        return slip < 1 and fabs(apart.x) < size.x and fabs(apart.y) < size.y
+
+    cdef void enclose_parts(self, Object* o, Index row) nogil:
+        """What stood as one box and set off as several tracks is one box around them all."""
+        cdef Index k, parts = 0
+        way, low, high = unit(o.velocity), Vec(INFINITY, INFINITY), Vec(-INFINITY, -INFINITY)
+        for k in range(row, self.movers.reported.size()):
+            part = &self.movers.reported[k].object
+            if part.id == o.id:
+                at, parts = local(minus(part.position, o.position), way), parts + 1
+                low = Vec(min(low.x, at.x - part.length / 2), min(low.y, at.y - part.width / 2))
+                high = Vec(max(high.x, at.x + part.length / 2), max(high.y, at.y + part.width / 2))
+                o.time_since_seen = min(o.time_since_seen, part.time_since_seen)
+        if parts == 1 or is_vehicle(&self.movers.reported[row]):
+            return
+        o.position = plus(o.position, turned(times(plus(low, high), 0.5), way))
+        o.length, o.width, o.yaw = high.x - low.x, high.y - low.y, atan2(way.y, way.x)
+        allow_for_unseen(o, block(&o.covariance[0][0], 4), way)
+        for k in range(<Index>CLASSES):
+            o.class_probabilities[k] = 0
 
     cdef void inherit(self, const Reported* one, Identity* identity) nogil:
         """What has set off was where the track began, and has fallen silent or lies inside it."""
@@ -184,6 +240,7 @@ cdef class Inventory:
             if entry.second.id == heir.id:
                 self.identities[entry.first].id = 0
         identity.id, identity.born, heir.id = heir.id, heir.born, 0
+        identity.set_off = self.t if 2 * heir.box.half.x > PERSON else -INFINITY
 
     cdef void hand_over(self, double before) nogil:
         """A stopped road user whose track has just ended goes on as the standing object there."""
@@ -196,6 +253,8 @@ cdef class Inventory:
             if self.t - identity.t > FORGOTTEN:
                 ended.push_back(entry.first)
             if identity.t != before or identity.t == self.t or not identity.id:
+                continue
+            if self.first_of(identity.id) < <Index>self.movers.reported.size():
                 continue
             for k in range(self.clusters.all.size()):
                 cluster = &self.clusters.all[k]
@@ -253,18 +312,21 @@ cdef bint covers(const Reported* one, const Cluster* cluster) nogil:
     return holds(body, cluster.box.centre, MARGIN) and cluster.box.half.x < body.half.x + 2 * MARGIN
 
 
+cdef void allow_for_unseen(Object* o, Sym P, Vec sight) nogil:
+    """For a box around the parts that were seen, whose place has the covariance `P`."""
+    unseen = rotated(Sym(squared(UNSEEN_DEPTH), 0, squared(UNSEEN_BREADTH)), sight)
+    set_block(&o.covariance[0][0], 4, add(P, unseen))
+    o.length_variance, o.width_variance = squared(UNSEEN_LENGTH), squared(UNSEEN_BREADTH)
+
+
 cdef void describe(Object* o, const Cluster* cluster, double t, double level) nogil:
-    """The box is around what was seen. The variances allow for what was not."""
     box = cluster.box
     o.id, o.motion = cluster.id, STOPPED if cluster.has_moved else NEVER_MOVED
     o.existence, o.age, o.time_since_seen = cluster.existence, t - cluster.born, t - cluster.seen
     memcpy(o.class_probabilities, cluster.classes, sizeof(cluster.classes))
     o.position, o.yaw = box.centre, atan2(box.axis.y, box.axis.x)
     o.length, o.width = 2 * box.half.x, 2 * box.half.y
-    unseen = rotated(Sym(squared(UNSEEN_DEPTH), 0, squared(UNSEEN_BREADTH)), cluster.sight)
-    set_block(&o.covariance[0][0], 4, add(cluster.P, unseen))
-    o.length_variance = squared(UNSEEN_LENGTH)
-    o.width_variance = squared(UNSEEN_BREADTH)
+    allow_for_unseen(o, cluster.P, cluster.sight)
     o.yaw_variance = min(squared(CROOKED) + squared(2 * UNSEEN_BREADTH / o.length), M_PI ** 2 / 12)
     set_span(o, span_of(&cluster.heights, level))
 

@@ -55,7 +55,7 @@ class Step:
     degraded: bool = False  # odometry has stopped or is contradicted, or this radar tells nothing
     turn_rate: float = 0.0  # rad/s of the vehicle
     occupancy: Callable[[Floats, int], Cells] | None = None  # the static map, until the next step
-    read_objects: Callable[[], Rows] | None = None  # likewise, while the pipeline keeps them
+    read_objects: Callable[[bool], Rows] = lambda _: np.zeros(0, OBJECT)  # `Engine.objects`
 
     @property
     def vehicle_pose(self) -> Floats:
@@ -76,7 +76,7 @@ class Step:
     @cached_property
     def objects(self) -> Rows:
         """(m,) records of all objects. Ask before the next step, of a pipeline that keeps them."""
-        return self.read_objects() if self.read_objects else np.zeros(0, OBJECT)
+        return self.read_objects(False)
 
     @property
     def labels(self) -> Ints:

@@ -134,8 +134,8 @@ def test_each_class_goes_by_its_consumers_name(probabilities, speed, label, numb
     )
     step = SimpleNamespace(stamp=0, frame_id="", radar_frame_id="", riding=False)
     step.pose, step.radar_velocity = np.eye(4), np.zeros(3)
-    step.objects = np.zeros(1, OBJECT)
-    step.objects["trajectory_id"] = track.id
+    records = np.zeros(1, OBJECT)
+    records["trajectory_id"], step.read_objects = track.id, lambda _: records
     filled = {}
     for output, kind in TYPES.items():
         pytest.importorskip(kind.split("/")[0])

@@ -42,7 +42,7 @@ def test_a_stopped_car_is_one_object_from_far_off_until_we_stand_behind_it(seed)
     assert max(len(in_lane(objects)) for _, objects in found) == 1
 
 
-@seeds
+@pytest.mark.parametrize("seed", range(6))
 def test_one_that_drives_off_keeps_its_id_and_leaves_nothing_behind(seed):
     car = Route(16, 0, {3: 0, 7: 7})
     found = objects_of(Scene(8, [RoadUser(CAR, car)], posts=POSTS), seed)
@@ -146,9 +146,8 @@ def test_tracks_are_the_same_with_objects_and_without():
         plain, kept = (each.update(scan.t, scan.points, scan.doppler) for each in trackers)
         assert plain.id.tolist() == kept.id.tolist() and (plain.state == kept.state).all()
         objects = trackers[1].objects()
-        assert sorted(filter(None, objects.trajectory_id)) == kept.id.tolist()
         assert (np.diff(objects.id) > 0).all()
-    assert len(kept) == 2
+    assert sorted(filter(None, objects.trajectory_id)) == kept.id.tolist() and len(kept) == 2
 
 
 def test_ids_are_not_used_again_after_a_reset():
