@@ -74,7 +74,9 @@ def score_moving(found, box, item, lag, truth):
         found[f"moving {name}: inside 95%"].append(error**2 < 3.84 * item[f"{name}_variance"])
     if kind == "vehicle" and t[0] < -0.9 and t[-1] > 0.9:
         near = abs(t) < 1.1
-        error = item["acceleration"] @ (1, 1j) - (true := 2 * np.polyfit(t[near], places[near], 2)[0])
+        error = item["acceleration"] @ (1, 1j) - (
+            true := 2 * np.polyfit(t[near], places[near], 2)[0]
+        )
         found["acceleration: error"].append(abs(error))
         found["acceleration: error of 0"].append(abs(true))
         inside = sigmas2(error, item["acceleration_covariance"]) < INSIDE_95
@@ -86,7 +88,9 @@ def score_moving(found, box, item, lag, truth):
         error = item["path_position"][k] @ (1, 1j) - then
         distance = sigmas2(error, item["path_covariance"][k])
         found[f"{kind} in 2 s: error"].append(abs(error))
-        found[f"{kind} in 2 s: by constant velocity"].append(abs(position + AHEAD * velocity - then))
+        found[f"{kind} in 2 s: by constant velocity"].append(
+            abs(position + AHEAD * velocity - then)
+        )
         found[f"{kind} in 2 s: inside 95%"].append(distance < INSIDE_95)
         found[f"{kind} in 2 s: inside 50%"].append(distance < INSIDE_50)
 
@@ -136,7 +140,9 @@ def boxes(data):
         for seen in (seen for seen in ids.values() if len(seen) >= 4):
             found["standing vehicle: one id"].append(len(set(seen)) == 1)
             found["standing vehicle: ids"].append(len(set(seen)))
-            found["standing vehicle: main id's share"].append(max(Counter(seen).values()) / len(seen))
+            found["standing vehicle: main id's share"].append(
+                max(Counter(seen).values()) / len(seen)
+            )
     for name, values in sorted(found.items()):
         print(f"{name:45}{np.mean(values):7.2f}  of {len(values)}")
 
@@ -147,7 +153,9 @@ def labels(data):
     tree = cKDTree(np.column_stack([truth["x"], truth["y"], 25 * truth["t"]]))
     rows = []
     for step in steps(data / "radarscenes-108", objects=False):
-        places = np.column_stack([step.points[:, :2], np.full(len(step.points), 25 * step.tracks.t)])
+        places = np.column_stack(
+            [step.points[:, :2], np.full(len(step.points), 25 * step.tracks.t)]
+        )
         rows.append((tree.query(places)[0] < 0.1, step.labels > 0, abs(step.doppler)))
     labelled, taken, speed = map(np.concatenate, zip(*rows, strict=True))
     print(f"{labelled.sum()} of the {len(truth)} labelled returns are among {len(labelled)}")

@@ -73,7 +73,8 @@ class Tracker:
         last = self._engine.t
         if not isinstance(radar, str):
             raise InputError(f"radar is {radar!r}: give its name as text, such as '{radar}'")
-        if np.ndim(t) or np.asarray(t).dtype.kind not in "fiu" and not isinstance(t, numbers.Number):
+        is_number = isinstance(t, numbers.Number) or np.asarray(t).dtype.kind in "fiu"
+        if np.ndim(t) or not is_number:
             raise InputError(f"t is {t!r}: give the time in seconds")
         if not abs(t) < _LARGEST or t < last:
             raise InputError(

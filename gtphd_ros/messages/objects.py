@@ -46,8 +46,16 @@ _WIRE = np.dtype(
 )
 _PADDING = 4  # bytes after an object, which align the next and which the last must not have
 _FIXED = {  # what all objects share, which is mostly the lengths of sequences
-    **{"classes": len(CLASSES), "paths": 1, "probability": 1, "path_time": PATH_TIMES},
-    **{"times": _N, "positions": 2 * _N, "yaws": _N, "covariances": 4 * _N, "vz": 0, "az": 0},
+    "classes": len(CLASSES),
+    "vz": 0,
+    "az": 0,
+    "paths": 1,
+    "probability": 1,
+    "times": _N,
+    "path_time": PATH_TIMES,
+    "positions": 2 * _N,
+    "yaws": _N,
+    "covariances": 4 * _N,
 }
 _BLANK = np.zeros(1, _WIRE)
 for _name, _value in _FIXED.items():

@@ -7,8 +7,8 @@ from libcpp.map cimport map
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.sym2 cimport (
-    Sym, Vec, add, isotropic, local, minus, norm, plus, quadratic, rotated, squared, times, turned,
-    unit,
+    Sym, Vec, add, inverse, isotropic, local, minus, norm, plus, quadratic, rotated, squared, times,
+    turned, unit,
 )
 from gtphd_ros.filter.vectors cimport Index, Keyed, copy_in, copy_out, rank
 from gtphd_ros.radar.heights cimport Elevation, span_of
@@ -37,7 +37,7 @@ cdef double CREEPING = 2  # m/s up to which it may still give static returns, ac
 cdef double SILENT = 5  # returns that have failed to come, from which they have stopped
 cdef double PERSON = 1.1  # m, the longest box that one makes
 cdef double SETTING_OFF = 4  # s in which the filter may yet take a slow vehicle for several people
-cdef double ALIKE = 1  # m/s within which the parts of one body move
+cdef double SLIP = 0.5  # m/s, 1 sigma, between tracks on one body, as its returns wander
 cdef double FORGOTTEN = 60  # s after which a trajectory does not come back
 
 cdef double STARTS = 0.003, STARTS_AGAIN = 0.1  # 1/s at which it sets off, if it has not, or has
@@ -161,10 +161,10 @@ cdef class Inventory:
     cdef identify(self, Index row):
         """Give a track its object's id, which it may take from what stood there."""
         cdef Index k
-        one = &self.movers.reported[row]
+        one, largest = &self.movers.reported[row], self.clusters.largest
         o, identity = &one.object, &self.identities[one.object.trajectory_id]
         k = self.first_of(identity.id) if identity.id else row
-        if k < row and not self.go_together(&self.movers.reported[k].object, o, 1):
+        if k < row and not one_body(&self.movers.reported[k].object, o, largest):
             identity.id, identity.born, identity.set_off = next(self.ids), self.t - o.age, -INFINITY
         if not identity.id:
             identity.born, identity.set_off = self.t - o.age, -INFINITY
@@ -172,7 +172,11 @@ cdef class Inventory:
             for k in range(0 if identity.id else row):
                 other = &self.movers.reported[k].object
                 whole = &self.identities[other.trajectory_id]
-                if self.t - whole.set_off < SETTING_OFF and self.go_together(other, o, 1 / ROOMY):
+                if (
+                    self.t - whole.set_off < SETTING_OFF
+                    and move_alike(other, o)
+                    and one_body(other, o, Vec(largest.x / ROOMY, largest.y))
+                ):
                     identity[0] = whole[0]
             identity.id = identity.id or next(self.ids)
         else:
@@ -189,13 +193,6 @@ cdef class Inventory:
             if self.movers.reported[k].object.id == id:
                 return k
         return self.movers.reported.size()
-
-    cdef bint go_together(self, const Object* a, const Object* b, double share) nogil:
-        """Whether two tracks may be parts of one body, of that share of the largest size."""
-        apart = local(minus(b.position, a.position), unit(a.velocity))
-        size = times(self.clusters.largest, share)
-        slip = norm(minus(b.velocity, a.velocity)) / (ALIKE * share + GETAWAY * b.time_since_seen)
-        return slip < 1 and fabs(apart.x) < size.x and fabs(apart.y) < size.y
 
     cdef void enclose_parts(self, Object* o, Index row) nogil:
         """What stood as one box and set off as several tracks is one box around them all."""
@@ -303,6 +300,16 @@ cdef inline bint is_vehicle(const Reported* one) nogil:
 cdef inline bint holds(Box box, Vec place, double margin) nogil:
     at = local(minus(place, box.centre), box.axis)
     return fabs(at.x) < box.half.x + margin and fabs(at.y) < box.half.y + margin
+
+
+cdef bint move_alike(const Object* a, const Object* b) nogil:
+    P = add(block(&a.covariance[2][2], 4), block(&b.covariance[2][2], 4))
+    return quadratic(inverse(add(P, isotropic(squared(SLIP)))), minus(a.velocity, b.velocity)) < 9
+
+
+cdef bint one_body(const Object* a, const Object* b, Vec size) nogil:
+    """Whether two tracks may be parts of a body of that length and width."""
+    return holds(Box(a.position, unit(a.velocity), size), b.position, 0)
 
 
 cdef bint covers(const Reported* one, const Cluster* cluster) nogil:

@@ -74,11 +74,17 @@ def test_the_file_and_the_message_agree(out, arrays):
         sent = {
             **{name: getattr(item, name) for name in ("id", "trajectory_id", "existence", "age")},
             **{name: getattr(item, name) for name in ("length", "width", "yaw", "turn_rate")},
-            **{"x": item.position.x, "z": item.position.z, "vy": item.velocity.y},
-            **{"ax": item.acceleration.x, "var_ay": item.acceleration_covariance[3]},
-            **{"cov_x_y": item.covariance[1], "var_vy": item.covariance[15]},
-            **{"var_width": item.width_variance, "var_height": item.height_variance},
-            **{"y_2s": path.position[9], "var_x_3s": path.covariance[24]},
+            "x": item.position.x,
+            "z": item.position.z,
+            "vy": item.velocity.y,
+            "ax": item.acceleration.x,
+            "var_ay": item.acceleration_covariance[3],
+            "cov_x_y": item.covariance[1],
+            "var_vy": item.covariance[15],
+            "var_width": item.width_variance,
+            "var_height": item.height_variance,
+            "y_2s": path.position[9],
+            "var_x_3s": path.covariance[24],
             "p_car": item.class_probabilities[item.CLASS_CAR],
         }
         assert {name: float(row[name]) for name in sent} == pytest.approx(sent, abs=1e-3)

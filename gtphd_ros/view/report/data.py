@@ -12,7 +12,13 @@ from gtphd_ros.arrays import Floats
 from gtphd_ros.colours import colour
 from gtphd_ros.scenery.occupancy import RESOLUTION
 from gtphd_ros.trajectory import CLASSES
-from gtphd_ros.view.recording import RETURN_COLUMNS, STANDING_COLUMNS, TRACK_COLUMNS, Life, Recording
+from gtphd_ros.view.recording import (
+    RETURN_COLUMNS,
+    STANDING_COLUMNS,
+    TRACK_COLUMNS,
+    Life,
+    Recording,
+)
 from gtphd_ros.view.report.cards import radar_names
 from gtphd_ros.view.survey import FOLLOWED, Survey
 
