@@ -6,13 +6,13 @@ from gtphd_ros.filter.mixture cimport (
     TURN, Component, Mixture, extent, returns_per_scan, velocity_covariance,
 )
 from gtphd_ros.filter.sym2 cimport (
-    Sym, Vec, blend, centred, clamp, dot, isotropic, local, minus, norm, plus, rotated, squared,
-    times, trace, turned, unit,
+    Sym, Vec, blend, centred, clamp, dot, inverse, isotropic, local, minus, norm, plus, quadratic,
+    rotated, squared, times, trace, turned, unit,
 )
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
 from gtphd_ros.road.sample cimport KEPT, turn
-from gtphd_ros.road.user cimport PEDESTRIAN, RoadUser, four_wheeled
+from gtphd_ros.road.user cimport RoadUser, four_wheeled, walks
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 cdef double STAY_POINT = 0.1  # probability that a car shows as a point for one more second
@@ -51,8 +51,8 @@ def expect(RoadUsers users, target, Mixture small, Mixture vehicles):
 
 
 cdef void by_class(Component* c, const RoadUser* user, double low, double high) nogil:
-    speed, walks = norm(c.velocity), user.body.classes[<int>PEDESTRIAN]
-    rolls = squared(1 - walks) / (squared(1 - walks) + squared(walks))  # or a doubt would dominate
+    speed, p = norm(c.velocity), walks(user)
+    rolls = squared(1 - p) / (squared(1 - p) + squared(p))  # or a doubt would dominate
     # What is seen well can be followed through a turn on the spot.
     walking = isotropic(squared(min(low * sqrt(returns_per_scan(c)), high)))
     across = squared(SWERVE * min(speed / ROLLING, 1.0)) + min(user.heading_variance, 1.0)
@@ -73,9 +73,10 @@ def steer(RoadUsers users, double dt):
         c.turn_rate = clamp(c.turn_rate, -limit, limit)
     for user in users.all:
         c = heaviest(users, user)
-        speed, way, doubt = norm(c.velocity), unit(c.velocity), trace(velocity_covariance(c))
-        # The direction of a velocity within two sigmas of rest says nothing, and its errors last.
-        noise = 2 * doubt / max(squared(speed) - 4 * doubt, 1e-3 * doubt)
+        speed, way, P = norm(c.velocity), unit(c.velocity), velocity_covariance(c)
+        # The direction of a velocity within three sigmas of rest says nothing, and its errors last.
+        told = max(1 - 9 / quadratic(inverse(P), c.velocity), 0.0) * squared(speed)
+        noise = 2 * trace(P) / max(told, 1e-3 * trace(P))
         if not norm(user.heading):
             user.heading, user.heading_variance = way, min(noise, 1.0)
             continue

@@ -35,14 +35,14 @@ def split(Grouping grouping, RoadUsers users, PreparedScan scan):
                 if not cut:
                     continue
                 context = context_of(user, c, scan.origin)
-                a = grouping.assess(&points[0], cut, &context)
-                b = grouping.assess(&points[cut], points.size() - cut, &context)
+                a = grouping.assess(&points[0], cut, &context, False)
+                b = grouping.assess(&points[cut], points.size() - cut, &context, False)
                 offset = minus(
                     minus(a.mean, to_returns(&a.body, context.aspect.eye)),
                     minus(b.mean, to_returns(&b.body, context.aspect.eye)),
                 )
                 odds = grouping.log_prior(offset, plus(a.body.size, b.body.size), norm(c.velocity))
-                whole = grouping.assess(&points[0], points.size(), &context)
+                whole = grouping.assess(&points[0], points.size(), &context, True)
                 if odds + grouping.log_ratio(&a, &b, &whole) > TWO:
                     other = branch(users, user, scan.t)
                     become(users, user if a.weight > b.weight else other, &a, whole.weight)
@@ -90,8 +90,9 @@ cdef void become(RoadUsers users, RoadUser* user, const Part* part, double total
     if c.extended:
         spread = rotated(Sym(part.body.spread.x, 0, part.body.spread.y), user.heading)
         c.v, c.V, c.b = <double>DOF_OFFSET + VAGUE, scale(spread, VAGUE), c.b / share
-    user.body, user.sample.count = part.body, 0
+    user.body, user.sample.count, user.fitted = part.body, 0, part.weight
     user.features.returns *= share
+    user.cues.tail = user.sight.tail = max(user.cues.tail, 1 - share / (1 - share) * 2)
     user.distinct, user.compared = TWO, 2 * REVISIT
     for h in range(<int>SHAPES):
         user.fit[h] = part.fit[h]

@@ -9,7 +9,7 @@ cdef extern from *:
 
 cdef enum:
     PEDESTRIAN, TWO_WHEELER, CAR, LARGE, CLASSES
-    SHAPES = 27  # in the catalogue
+    SHAPES = 41  # in the catalogue
 
 
 cdef struct Features:
@@ -24,7 +24,7 @@ cdef struct Body:
     double classes[CLASSES]
     Vec size  # m, given the likeliest class
     Vec size_variance  # m², of the true size about that, over all classes
-    Vec spread  # m², variance of its returns in the last view, given the same
+    Vec spread  # m², variance of its returns in the last view, given that or any vehicle
     Vec reach  # m, from the centre to the mean of its returns, if one face is all that shows
     Vec reach_variance
 
@@ -32,11 +32,12 @@ cdef struct Sight:
     # What the road users before it do to it, each from 0 to 1.
     double shadow  # share of its detections that they block
     double tail  # how like it is to the weak returns that trail one of them
-    double image  # how well it mirrors one of them, or our own vehicle
+    double image  # how well it mirrors one of them in a wall, or our own vehicle
+    double bounce  # how well it fits a path that ran to and fro between us and one of them
 
 cdef struct Cues:
     # What tells an echo from a road user. docs/road-users.md defines each.
-    double wall, image, tail, clutter, doubted, range_rate, oncoming, own_speed, false_alarms
+    double wall, image, bounce, tail, clutter, doubted, range_rate, oncoming, own_speed, false_alarms
     double returns, sighted, plausible, strong_walker, velocity_variance, wander, base
 
 cdef struct RoadUser:
@@ -57,6 +58,7 @@ cdef struct RoadUser:
     Sample sample
     Vec noise  # m², of those returns along and across the heading
     double fit[SHAPES]  # ln likelihood of each shape
+    double fitted  # weight of the returns behind that
     double fitted_at  # s
     Body body
     Vec heading  # a unit vector, or 0 until it has been seen
@@ -80,6 +82,9 @@ cdef struct RoadUser:
 
 cdef inline double four_wheeled(const RoadUser* user) nogil:
     return user.body.classes[<int>CAR] + user.body.classes[<int>LARGE]
+
+cdef inline double walks(const RoadUser* user) nogil:
+    return user.body.classes[<int>PEDESTRIAN]
 
 cdef inline double existence(const RoadUser* user) nogil:
     """The probability that there is such a road user."""
