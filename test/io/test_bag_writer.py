@@ -1,4 +1,4 @@
-from types import SimpleNamespace
+from dataclasses import replace
 
 import pytest
 from rosbags.highlevel import AnyReader
@@ -15,7 +15,8 @@ NO_TRANSFORMS = b"\x00\x01\x00\x00" + bytes(4)
 
 
 def step(stamp):
-    return SimpleNamespace(stamp=stamp, frame_id="odom", tracks=[trajectory(7)], occupancy=None)
+    scanned = next(iter(scene_steps(Scene(0.5))))
+    return replace(scanned, stamp=stamp, frame_id="odom", tracks=[trajectory(7)], occupancy=None)
 
 
 def test_a_reader_needs_only_the_definitions_in_the_bag(tmp_path):

@@ -112,5 +112,5 @@ def test_the_papers_world_has_no_map():
 
 def test_a_tracker_that_keeps_a_map_can_still_be_pickled():
     tracker = Tracker()
-    tracker._static_map(np.eye(4), 2)
+    tracker._engine.static_map(np.eye(4), 2)
     assert not pickle.loads(pickle.dumps(tracker)).update(0, [[5, 0]], [1])
