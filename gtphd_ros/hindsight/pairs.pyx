@@ -90,10 +90,10 @@ cdef double by_returns(
     if not 0 < cut < <Index>points.size():
         return 0
     saturate(points)
-    a = grouping.assess(&points[0], cut, &own)
-    b = grouping.assess(&points[cut], points.size() - cut, &other)
+    a = grouping.assess(&points[0], cut, &own, False)
+    b = grouping.assess(&points[cut], points.size() - cut, &other, False)
     own.returns += other.returns * b.weight / (a.weight + b.weight)
-    whole = grouping.assess(&points[0], points.size(), &own)
+    whole = grouping.assess(&points[0], points.size(), &own, True)
     return grouping.log_ratio(&a, &b, &whole)
 
 

@@ -15,7 +15,7 @@ NO_TRANSFORMS = b"\x00\x01\x00\x00" + bytes(4)
 
 
 def step(stamp):
-    scanned = next(iter(scene_steps(Scene(0.5))))
+    scanned = next(iter(scene_steps(Scene(3, posts=[30]))))
     return replace(scanned, stamp=stamp, frame_id="odom", tracks=[trajectory(7)], occupancy=None)
 
 
