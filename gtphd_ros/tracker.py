@@ -28,15 +28,18 @@ class Tracker:
     """Tracks point and extended targets through the scans of one or more radars.
 
     `config` is a named configuration or a parameter file, and `overrides` sets single parameters,
-    such as {"filter.window": 10}.
+    such as {"filter.window": 10}. With `objects` it also follows what stands, for `objects()`.
     """
 
     def __init__(
         self,
         config: Config | str | os.PathLike[str] = "default",
         overrides: Mapping[str, Any] | None = None,
+        *,
+        objects: bool = False,
     ) -> None:
         self._engine = Engine(load_config(config, overrides), from_driver=False)
+        self._engine.keep_objects(objects)
 
     def reset(self) -> None:
         """Forget all tracks, and all that was learnt. Ids are never used again."""
@@ -70,11 +73,8 @@ class Tracker:
         last = self._engine.t
         if not isinstance(radar, str):
             raise InputError(f"radar is {radar!r}: give its name as text, such as '{radar}'")
-        if (
-            np.ndim(t)
-            or (np.asarray(t).dtype.kind not in "fiu"
-            and not isinstance(t, numbers.Number))
-        ):
+        is_number = isinstance(t, numbers.Number) or np.asarray(t).dtype.kind in "fiu"
+        if np.ndim(t) or not is_number:
             raise InputError(f"t is {t!r}: give the time in seconds")
         if not abs(t) < _LARGEST or t < last:
             raise InputError(
@@ -100,6 +100,17 @@ class Tracker:
             velocity=None if velocity is None else _array("velocity", velocity, (3,)),
         )
         return self._engine.process(scan)
+
+    def objects(self) -> np.recarray[Any, np.dtype[np.record]]:
+        """Every object after the last scan, moving or standing, as records in order of id."""
+        if not self._engine.keeps_objects:
+            raise InputError("this tracker keeps no objects: make it with Tracker(objects=True)")
+        return self._engine.objects().view(np.recarray)
+
+    @property
+    def degraded(self) -> bool:
+        """Whether the last scan contradicted the given motion, or its radar is blind."""
+        return self._engine.degraded
 
     @property
     def radar_velocity(self) -> Floats:

@@ -58,9 +58,8 @@ class HeightBand:
             return scan
         if self._ground is None or mounted != self._is_mounted:
             self._ground, self._is_mounted = Ground(sigma, settings.pitch_offset), mounted
-        return _weighed(
-            scan, self._ground.update(scan.t, speed, points, up, base, low, high), dropped
-        )
+        weights = self._ground.update(scan.t, speed, points, up, base, low, high)
+        return _weighed(replace(scan, heights=self._ground.heights), weights, dropped)
 
 
 def _weighed(scan: RawScan, weights: Floats, dropped: dict[str, int]) -> RawScan:

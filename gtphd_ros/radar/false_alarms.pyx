@@ -119,8 +119,8 @@ cdef void share_voxels(PreparedScan scan, vector[Index]& rows, vector[double]& s
     cdef vector[Keyed] order
     cdef Index k, end, begin = 0
     for i in rows:
-        detection = &scan.detections[i]
-        voxel = floor(detection.offset.x) + 1e4 * floor(detection.offset.y) + 1e8 * floor(fabs(detection.speed))
+        one = &scan.detections[i]
+        voxel = floor(one.offset.x) + 1e4 * floor(one.offset.y) + 1e8 * floor(fabs(one.speed))
         order.push_back(Keyed(voxel, i))
     rank(order)
     for end in range(1, order.size() + 1):

@@ -52,7 +52,7 @@ def split(Grouping grouping, RoadUsers users, PreparedScan scan):
 
 
 cdef Index best_cut(vector[Point]& points, int axis, double separation) nogil:
-    """Sort along an axis, and give the cut that leaves the least variance, or 0 if none is clear."""
+    """Sort along an axis. Gives the cut that leaves the least variance, or 0 if none is clear."""
     cdef vector[Keyed] order
     cdef vector[Point] unsorted = points
     cdef Index i, cut = 0, n = points.size()
