@@ -31,8 +31,6 @@ _FORMER_DEFAULTS = {  # of format versions 1 and 2, where today's differ or mean
     "target.survival": 0.67,
     "target.max_unseen": 2.5,
     "output.min_existence": 0.97,
-    "output.min_age": 0.25,
-    "output.min_speed": 0.5,
 }
 
 

@@ -259,12 +259,12 @@ class Output:
     min_existence: float = _define(
         0.5, "", "Existence from which a track is first reported.", 0.01, 1, live=True
     )
-    min_age: float = _define(0.15, "s", "Age from which it is reported.", 0, 60, live=True)
+    min_age: float = _define(0.25, "s", "Age from which it is reported.", 0, 60, live=True)
     min_evidence: float = _define(
         0.09, "s", "Scales the odds of a ghost. With 0 no track is taken for one.", 0, 10, live=True
     )
     min_speed: float = _define(
-        0.0, "m/s", "Speed that it must once have reached. It may stop later.", 0, 100, live=True
+        0.5, "m/s", "Speed that it must once have reached. It may stop later.", 0, 100, live=True
     )
     max_coast: float = _define(
         0.4,

@@ -16,14 +16,14 @@ from gtphd_ros.filter.sym2 cimport (
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
 from gtphd_ros.radar.static_map cimport StaticMap
-from gtphd_ros.road.user cimport Cues, RoadUser, existence, sighting, walks
+from gtphd_ros.road.user cimport Cues, RoadUser, is_reported, sighting, walks
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 # ln odds of an echo for one unit of each cue. `bounce` and `tail` are set, and the others fitted.
 cdef Cues WEIGHTS = dict(
-    wall=3.48, image=3.38, bounce=12, tail=8, clutter=0.23, doubted=1.46, range_rate=-0.71,
-    oncoming=-2.11, own_speed=0.55, false_alarms=0.48, returns=-0.9, sighted=-0.61, plausible=-0.19,
-    strong_walker=0.31, velocity_variance=0.85, wander=0.99, base=-2.49,
+    wall=3.13, image=3.25, bounce=12, tail=13, clutter=0.28, doubted=1.57, range_rate=-0.62,
+    oncoming=-1.86, own_speed=0.41, false_alarms=0.58, returns=-0.7, sighted=-0.66, plausible=-0.21,
+    strong_walker=0.22, velocity_variance=0.78, wander=1.41, base=-3.1,
 )
 cdef double ROOTED = -4.5  # ln odds of a source that stays in its place
 cdef double ROOTED_IN_CLUTTER = 0.9  # more for each unit of the cue `clutter`
@@ -35,8 +35,6 @@ cdef double TRAFFIC = 5  # m/s against our course, from which it is oncoming tra
 cdef double FASTEST = 15  # m/s of our own, and
 cdef double BUSIEST = 20  # false alarms in a scan, up to which the weights were fitted
 cdef double MANY = 6  # returns in a scan, past which more tell of the radar and not of the target
-cdef double G0 = 0
-cdef double SUREST = 0.4  # m²/s² of velocity variance, likewise
 cdef double SETTLING = 8  # s in which its place is learnt
 cdef double SWAY = 0.35  # m, 1 sigma, by which a rooted source moves
 cdef double CREEPING = 0.5  # m/s; a road user that starts a track is seldom slower
@@ -64,7 +62,7 @@ def observe(RoadUsers users, PreparedScan scan, Partitions partitions, StaticMap
             partitions.list_returns(c.cell, rows)
             for i in rows:
                 one = &scan.detections[i]
-                one.explained |= existence(user) > 0.5
+                one.explained |= is_reported(user)
                 doubted -= log(one.confidence) / w.count if one.confidence < 1 else 0.0
             if not user.sighted:
                 user.start = user.root = c.position
@@ -84,8 +82,9 @@ cdef void note(
     clutter = exp(w.log_clutter / w.count) / scan.least_clutter
     cues.wall += gain * (blocked / (1 + blocked) - cues.wall)
     cues.image += gain * (user.sight.image - cues.image)
-    cues.bounce += gain * (user.sight.bounce - cues.bounce)
-    cues.tail += gain * (user.sight.tail - cues.tail)
+    sooner = min(3 * gain, 1.0)  # as what casts these may only just have been tracked
+    cues.bounce += sooner * (squared(user.sight.bounce) - cues.bounce)
+    cues.tail += sooner * (squared(user.sight.tail) - cues.tail)
     cues.clutter += gain * (log1p(clutter / CLUTTERED) - cues.clutter)
     cues.doubted += gain * (doubted - cues.doubted)
     cues.range_rate += gain * (log1p(fabs(dot(unit(sight), c.velocity))) - cues.range_rate)
@@ -121,8 +120,8 @@ def judge(RoadUsers users, PreparedScan scan, double prior, bint merges):
         cues.sighted = log(clamp(user.sighted, 0.01, 2 * MEMORY))
         cues.plausible = log(user.plausible + 1e-4) if user.plausible else 0.0
         cues.strong_walker = walks(user) * clamp(features.rcs, -20, 20)
-        cues.velocity_variance = log(max(trace(velocity_covariance(c)), SUREST))
-        cues.base, echo = 1, G0
+        cues.velocity_variance = log(trace(velocity_covariance(c)))
+        cues.base, echo = 1, 0
         echo += cues.wall * scan.echo_bias
         for k in range(sizeof(Cues) // sizeof(double)):
             echo += (<double*>&WEIGHTS)[k] * (<double*>cues)[k]

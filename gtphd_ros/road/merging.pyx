@@ -21,6 +21,7 @@ from gtphd_ros.road.users cimport RoadUsers, heaviest
 cdef double ONE = -1  # ln odds of two, below which they are merged
 cdef double SURELY_TWO = 10  # ln odds at which a test a second is enough
 cdef double MEMORY = 2  # s over which the odds are averaged
+cdef double EARLY = 3  # by which the first of them may be too high; it is gone in a second
 cdef double ALIKE = 0.2  # m/s, 1 sigma, between parts of one body
 cdef double TRAFFIC = 1.0  # m/s, 1 sigma, between neighbours
 cdef double UNSURE = 0.2  # share of the scatter between the pieces by which their mean is in doubt
@@ -57,7 +58,7 @@ def merge(Grouping grouping, RoadUsers users, PreparedScan scan, double dt):
             young, a = users.all[b], least[b].second
             if young.merge_due > scan.t:
                 continue
-            average(young, least[b].first, scan.t, dt)
+            average(young, least[b].first, scan.t, min(dt, young.sighted))
             if max(young.distinct, least[b].first) < ONE and not (busy[a] or busy[b]):
                 combine(grouping, users, users.all[a], young, scan)
                 users.drop_components(young, -1)
@@ -78,7 +79,7 @@ cdef void average(RoadUser* user, double odds, double t, double dt) nogil:
     user.compared = min(user.compared + since, MEMORY)
     user.distinct += min(since / user.compared, 1.0) * (max(odds, -3 * SURELY_TWO) - user.distinct)
     user.merge_due = t + min(user.distinct / SURELY_TWO, user.compared / 2)
-    user.piece = 0.0 if user.id else exp(-user.distinct)
+    user.piece = 0.0 if user.id else exp(EARLY * max(1 - user.compared, 0.0) - user.distinct)
 
 
 cdef double log_odds(

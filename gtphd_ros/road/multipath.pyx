@@ -15,13 +15,13 @@ from gtphd_ros.filter.sym2 cimport (
 from gtphd_ros.filter.vectors cimport Index, Keyed, first_from, rank
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
 from gtphd_ros.radar.static_map cimport StaticMap
-from gtphd_ros.road.user cimport CLASSES, LIKELY, RoadUser, Sight, existence, walks
+from gtphd_ros.road.user cimport CLASSES, LIKELY, RoadUser, Sight, existence, four_wheeled, walks
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 cdef double[4] OPACITY = [0.3, 0.3, 0.5, 0.95]  # of each class: radar passes under a car
 cdef double EDGE = 0.5  # m over which a shadow's edge fades
 cdef double TAIL = 5  # m behind a body, within which paths that bounce about it end
-cdef double FAINT = 3  # times fewer returns than a person's, from which it may be their echo
+cdef double FAINT = 2  # times fewer returns than a person's, from which it may be their echo
 cdef double TAIL_SPEED = 1.5  # m/s by which their range rates differ from its own
 
 cdef double PLACE = 1.0  # m, 1 sigma: an image shows other parts of a body than the direct view
@@ -42,10 +42,11 @@ def trace(RoadUsers users, PreparedScan scan, StaticMap ground):
     cdef double most = 0
     with nogil:
         for user in users.all:
-            most = max(most, existence(user) * walks(user) * user.features.returns)
+            most = max(most, user.real * walks(user) * (user.features.returns - 1))
         for user in users.all:
             # A radar that gets dozens of returns from a person also gets a few from each wall.
-            faint = walks(user) * max(1 - FAINT * max(user.features.returns, 1.0) / most, 0.0)
+            faint = max(1 - FAINT * max(user.features.returns, 1.0) / most, 0.0)
+            faint *= 1 - four_wheeled(user)
             image = own_image(heaviest(users, user), scan)
             user.sight = Sight(0, faint if most else 0.0, image, 0)
         behind_bodies(users, scan)
@@ -88,11 +89,14 @@ cdef void behind_bodies(RoadUsers users, PreparedScan scan) nogil:
         for k in range(first, first + n):
             if by_bearing[k % n].first + (2 * M_PI if k >= n else 0.0) - edge > 2 * fan:
                 break
-            other = users.all[by_bearing[k % n].second]
-            seen = local(offsets[by_bearing[k % n].second], ray)
+            j = by_bearing[k % n].second
+            other, seen = users.all[j], local(offsets[j], ray)
             if other == user or seen.x < distance - depth - EDGE:
                 continue
             inside = (width - fabs(seen.y) * distance / seen.x) / EDGE + 0.5
+            if seen.x < distance + depth:  # alongside it
+                aside = dot(minus(offsets[j], offsets[i]), left(user.heading))
+                inside = min(inside, (size.y / 2 - fabs(aside)) / EDGE + 0.5)
             cover = existence(user) * clamp(inside + 1, 0, 1)
             echo_of(users, user, other, scan, depth, max(seen.x - distance - depth, 0.0), cover)
             if seen.x > distance + depth:
@@ -110,6 +114,8 @@ cdef inline void echo_of(
     rate = dot(unit(near), minus(body.velocity, scan.velocity))
     own_rate = dot(unit(far), minus(c.velocity, scan.velocity))
     weaker = max(1 - user.features.returns / max(source.features.returns - 1, 1.0), 0.0)
+    if not behind and source.moved > user.moved:  # Of two vehicles in one place, one is none.
+        weaker = max(weaker, four_wheeled(source) * four_wheeled(user))
     # On the body itself, wheels and limbs may have any range rate.
     slip = (own_rate - rate) / TAIL_SPEED * min(behind / EDGE, 1.0)
     unlike = (1 + squared(squared(behind / TAIL))) * (1 + squared(slip))
@@ -119,8 +125,9 @@ cdef inline void echo_of(
         error = squared((norm(far) / trips - norm(near)) / (depth + EDGE))
         error += squared((own_rate / trips - rate) / SPEED)
         # At no relative speed, a bounce cannot be told from the next car in a queue.
+        strong = clamp(source.features.returns / FAINT - 1, 0, 1)  # or no bounce would show
         fit = exp(-error / 2) * (1 - exp(-squared(rate / SPEED) / 2))
-        user.sight.bounce = max(user.sight.bounce, cover * fit)
+        user.sight.bounce = max(user.sight.bounce, cover * fit * strong)
 
 
 cdef void behind_walls(RoadUsers users, PreparedScan scan, StaticMap ground) nogil:

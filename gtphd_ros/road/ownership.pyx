@@ -12,7 +12,7 @@ from gtphd_ros.filter.scan cimport Return
 from gtphd_ros.filter.sym2 cimport add, det, left, local, minus, quadratic, squared, times
 from gtphd_ros.filter.vectors cimport Index, Keyed, rank
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
-from gtphd_ros.road.user cimport LIKELY, RoadUser, existence, four_wheeled, walks
+from gtphd_ros.road.user cimport LIKELY, RoadUser, four_wheeled, is_reported, walks
 from gtphd_ros.road.users cimport RoadUsers
 
 # A return that cannot start a track is tried only within three sigmas of a likely component.
@@ -59,7 +59,7 @@ def select(RoadUsers users, PreparedScan scan):
                     covering[j] += 1
                     z.birth_weight = 0
                     selection.shift[i] = times(minus(c.position, z.position), DRAWN)
-                    scan.detections[i].explained = existence(user) > 0.5
+                    scan.detections[i].explained = is_reported(user)
         for i in range(n):
             j, z = claims[i].component, &scan.returns[i]
             if not z.birth_weight and covering[j] >= DENSE:

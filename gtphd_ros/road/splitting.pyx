@@ -92,7 +92,8 @@ cdef void become(RoadUsers users, RoadUser* user, const Part* part, double total
         c.v, c.V, c.b = <double>DOF_OFFSET + VAGUE, scale(spread, VAGUE), c.b / share
     user.body, user.sample.count, user.fitted = part.body, 0, part.weight
     user.features.returns *= share
-    user.cues.tail = user.sight.tail = max(user.cues.tail, 1 - share / (1 - share) * 2)
+    user.sight.tail = max(user.sight.tail, 1 - 2 * share / (1 - share))  # a weak part may be one
+    user.cues.tail = max(user.cues.tail, squared(user.sight.tail))
     user.distinct, user.compared = TWO, 2 * REVISIT
     for h in range(<int>SHAPES):
         user.fit[h] = part.fit[h]

@@ -91,6 +91,9 @@ cdef inline double existence(const RoadUser* user) nogil:
     """The probability that there is such a road user."""
     return min(user.weight, 1.0) * user.real
 
+cdef inline bint is_reported(const RoadUser* user) nogil:
+    return user.id and existence(user) > 0.5
+
 cdef inline double sighting(double interval) nogil:
     """The seconds that one scan counts for. A slow radar's is no surer than a 10 Hz one's."""
     return min(interval, 0.1)
