@@ -17,7 +17,7 @@ from gtphd_ros.road.grouping cimport Context, Grouping, saturate
 from gtphd_ros.road.sample cimport KEPT, RECENT, Point, thin
 
 # As when the filter merges tracks.
-cdef double ALIKE = 0.3  # m/s, 1 sigma, between parts of one body
+cdef double ALIKE = 0.2  # m/s, 1 sigma, between parts of one body
 cdef double TRAFFIC = 1.0  # m/s, 1 sigma, between neighbours
 cdef double SURELY = 10  # ln odds, past which one look counts for no more
 
