@@ -58,6 +58,10 @@ class Hindsight:
         """Gives a line for the summary, and what the report shows."""
         job, listeners, began = self._job, self._listeners, time.perf_counter()
         config = calibrated(job.config, self._radars)
+        note = ", tracked again with the calibration learnt" * (config != job.config)
+        if note and not (job.source.is_file() or job.source.is_dir()):
+            config = job.config
+            note = ", calibrated only as it went, since a pipe cannot be read twice: give a file"
         with writing_temporary():
             if config != job.config:
                 self._track_again(config, show_progress)
@@ -78,8 +82,7 @@ class Hindsight:
         if smoothed and scorer:
             smoothed.comparison = scorer.comparison()
         line = f"in hindsight, {len(account):,} trajector{'y' if len(account) == 1 else 'ies'}"
-        line += ", tracked again with the calibration learnt" * (config != job.config)
-        return f"{line}; took {time.perf_counter() - began:.1f} s more", smoothed
+        return f"{line}{note}; took {time.perf_counter() - began:.1f} s more", smoothed
 
     def _track_again(self, config: Config, show_progress: bool) -> None:
         """What there is to say of the input has been said."""

@@ -21,6 +21,7 @@ from gtphd_ros.trajectory import Tracks
 
 _BLOCK = 512  # scans that are in memory at a time
 _MARGIN = 8.0  # s on either side of them, beyond which a measurement hardly moves a state
+_CAUTION = 2  # times the odds of `output.min_existence`: a false label costs more than none
 
 _ROW = np.dtype(
     [
@@ -56,6 +57,7 @@ class Account:
         self._pieces = Pieces(log, config, self._estimator)
         self._lives: list[_Life] = []
         output, table = config.output, self._pieces.table
+        least = _CAUTION * output.min_existence / (1 + (_CAUTION - 1) * output.min_existence)
         fresh, used = count(max((track.id for track in log.tracks), default=0) + 1), {0}
         for group in link(self._pieces, config, self._estimator):
             pieces = table[group]
@@ -65,7 +67,7 @@ class Account:
             existence *= self._probability_there(pieces, config.target.survival)
             age = pieces["last"]["t"].max() - pieces["first"]["t"].min()
             moved = pieces["top_speed"].max() >= output.min_speed
-            if existence > output.min_existence and age >= output.min_age and moved:
+            if existence > least and age >= output.min_age and moved:
                 id_ = min(set(pieces["id"].tolist()) - used, default=0) or next(fresh)
                 used.add(id_)
                 span = pieces["first"]["scan"].min(), pieces["last"]["scan"].max()

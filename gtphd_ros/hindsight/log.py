@@ -63,10 +63,9 @@ class Log:
         stored, returns = self._recorder.add(users, scan, partitions, rows)
         self.scans.append(stored)
         self.returns.append(returns)
-        motion, angle, shift, velocity = self._engine.radars.estimator, 0.0, 0j, 0j
-        if motion.shifted:
-            angle, shift = motion.frame()
-            velocity = complex(*self._engine.velocity[:2]) * riding
+        motion = self._engine.radars.estimator
+        angle, shift = motion.frame() if motion.shifted else (0.0, 0j)
+        velocity = complex(*self._engine.velocity[:2]) * riding
         number = self.radars.setdefault(radar, len(self.radars))
         row = number, len(tracks.labels), angle, shift, velocity
         self.steps.append(np.array([row], STEP))

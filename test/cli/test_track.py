@@ -42,6 +42,7 @@ def test_rows_are_the_tracks_of_each_scan(capsys):
 
 def test_smoothing_starts_earlier_and_comes_closer():
     blobs = ("-p", "vehicle.length:=0.0")  # these cars return evenly, and show no faces
+    blobs += ("-p", "radar.fixed:=true")  # and there is no scenery to show that the radar stands
     blobs += ("-p", "output.min_age:=0.3")  # or they would be reported from their first scan
     assert gtphd("track", "cars.csv", *blobs, "-o", "now.csv", "--smoothed", "final.csv") == 0
     now, final = read_tracks("now.csv"), read_tracks("final.csv")

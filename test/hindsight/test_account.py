@@ -1,7 +1,10 @@
 """`gtphd track --smoothed` on scenes in which the truth is known."""
 
+import os
+import threading
 import tracemalloc
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -77,7 +80,7 @@ def test_it_spans_the_returns_and_does_not_coast():
 
 def test_it_follows_back_through_returns_that_seem_static():
     radar = Radar(offset=0, noise=(0.12, 0.01, 0.02))
-    scene = Scene(4, [RoadUser(CAR, Route(60 - 2j, np.pi / 2, 2.5))], posts=POSTS, radars=[radar])
+    scene = Scene(8, [RoadUser(CAR, Route(60 - 2j, np.pi / 2, 2.5))], posts=POSTS, radars=[radar])
     returns = returns_of(scene)
     returns[abs(returns[:, 3]) < 0.2, 3] = 0  # as some radars round what is slow
     live, whole = track(returns)
@@ -178,3 +181,12 @@ def test_a_life_far_longer_than_what_is_in_memory_is_one_smooth_trajectory():
     log.close()
     assert len(log.tracks) >= 6 and len(ids) == 2 and worst < 2
     assert peak < 12e6
+
+
+def test_a_pipe_is_tracked_once_and_says_so(capsys):
+    track(returns_of(ONE_CAR) * (1, 1, 1, -1))
+    os.mkfifo("pipe.csv")
+    text = Path("in.csv").read_text()
+    threading.Thread(target=Path("pipe.csv").write_text, args=[text], daemon=True).start()
+    assert gtphd("track", "pipe.csv", "--smoothed", "piped.csv") == 0
+    assert "cannot be read twice" in capsys.readouterr().err and len(read_tracks("piped.csv")) > 50
