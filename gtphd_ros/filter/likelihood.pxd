@@ -86,8 +86,8 @@ cdef inline Meeting meet(const Prior* prior, const Cell* w, double fold) nogil:
     cdef Meeting m
     n = w.count
     error = minus(w.mean, prior.position) if prior.placed else Vec(0, 0)  # ε
-    Y = add(prior.extent, w.noise) if prior.noisy else prior.extent  # of a return about the centre
-    S = add(prior.P_position, scale(Y, 1 / n))
+    spread = add(prior.extent, w.noise) if prior.noisy else prior.extent  # Y, of one return
+    S = add(prior.P_position, scale(spread, 1 / n))
     m.by_position.G = inverse(S)
     m.by_position.g = apply(m.by_position.G, error)
     distance2 = dot(error, m.by_position.g)
@@ -95,7 +95,7 @@ cdef inline Meeting meet(const Prior* prior, const Cell* w, double fold) nogil:
     # The determinants that divide q: once, and once more for each return but the first.
     m.log_q = 0
     m.by_doppler = Gain(Vec(0, 0), isotropic(0))
-    once, each = squared(2 * M_PI * n) * det(S), squared(2 * M_PI) * det(Y)
+    once, each = squared(2 * M_PI * n) * det(S), squared(2 * M_PI) * det(spread)
     if prior.has_doppler:
         variance = w.speed_noise + prior.doppler_spread * (1.0 if fold else max(w.moving, AT_REST))
         once *= 2 * M_PI * variance * range_rates(prior, unfolded(w, fold), 1 / variance, &m)
@@ -108,7 +108,8 @@ cdef inline Meeting meet(const Prior* prior, const Cell* w, double fold) nogil:
     dof = prior.v - <double>DOF_OFFSET
     growth = 1 + distance2 / dof  # |V| after, over before
     if n > 1:
-        m.surprise = add(whitened_error(S, error), sandwich(inverse(root(Y)), scatter(prior, w)))
+        whitened = sandwich(inverse(root(spread)), scatter(prior, w))
+        m.surprise = add(whitened_error(S, error), whitened)
         growth = 1 + (trace(m.surprise) + det(m.surprise) / dof) / dof
     m.log_q -= 0.5 * (prior.v - 3 + n) * log(growth)
     return m

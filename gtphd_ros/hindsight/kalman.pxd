@@ -40,7 +40,7 @@ cdef inline Matrix predict(
     """A constant turn, made linear `about` a state. Gives its Jacobian."""
     cdef Matrix F
     cdef double off[STATES]
-    cdef int i, j
+    cdef int i
     half, velocity, span = about[<int>TURN] * dt / 2, Vec(about[<int>VX], about[<int>VY]), fabs(dt)
     midway = Vec(cos(half), sin(half))
     chord, turn = times(midway, dt * (midway.y / half if half else 1.0)), turned(midway, midway)
@@ -80,12 +80,12 @@ cdef inline int scalars(const Measurement* m, Vec centre, Scalar* parts) nogil:
     R = add(scale(add(m.spread, m.noise), 1 / m.count), scale(m.spread, m.lumpy))
     z = plus(m.mean, m.to_centre)
     axis = long_axis(R)
-    for k in range(2):
+    for _ in range(2):
         parts[k].h[<int>X], parts[k].h[<int>Y] = axis.x, axis.y
         parts[k].z, parts[k].variance = dot(axis, z), quadratic(R, axis)
         axis = left(axis)
     axis, lever = long_axis(m.ray_ray), left(minus(m.origin, centre))
-    for k in range(2):
+    for _ in range(2):
         rays = quadratic(m.ray_ray, axis)
         if rays > 1e-9:
             parts[n].h[:] = [0, 0, axis.x, axis.y, dot(axis, lever)]

@@ -18,7 +18,7 @@ from gtphd_ros.road.users cimport RoadUsers
 # A return that cannot start a track is tried only within three sigmas of a likely component.
 cdef double CLOSE = 9
 cdef double FAR_END = 16  # squared sigmas of its returns at which a body seen from behind ends
-cdef double MARGIN = 0.3  # m outside a body, beyond two sigmas of noise, where a return is still its
+cdef double MARGIN = 0.3  # m outside a body, beyond two sigmas of noise, that count as on it
 cdef double DRAWN = 0.7  # share of the way, so that a lorry's returns are as near as a car's were
 cdef Index DENSE = 12  # returns on one body, from which a stray one among them does no harm
 cdef Index FLOOD = 5000  # returns, past which those in one voxel stay together

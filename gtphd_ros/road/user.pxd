@@ -37,7 +37,8 @@ cdef struct Sight:
 
 cdef struct Cues:
     # What tells an echo from a road user. docs/road-users.md defines each.
-    double wall, image, bounce, tail, clutter, doubted, range_rate, oncoming, own_speed, false_alarms
+    double wall, image, bounce, tail, clutter, doubted, range_rate, oncoming, own_speed
+    double false_alarms
     double returns, sighted, plausible, strong_walker, velocity_variance, wander, base
 
 cdef struct RoadUser:

@@ -4,12 +4,12 @@
 A scatterer stays in its cluster for as long as that holds together, which keeps ids steady.
 """
 
-from libc.math cimport INFINITY, M_PI, cos, fabs, sin, sqrt
+from libc.math cimport INFINITY, M_PI, cos, sin, sqrt
 from libc.string cimport memset
 from libcpp.set cimport set
 
 from gtphd_ros.filter.sym2 cimport (
-    add, clamp, dot, left, local, minus, norm, plus, quadratic, scale, squared, times, turned,
+    add, clamp, left, local, minus, norm, plus, quadratic, scale, squared, times, turned,
     unit,
 )
 from gtphd_ros.filter.vectors cimport Keyed, rank

@@ -70,7 +70,7 @@ cdef class Occupancy:
                 if NEAREST < norm(scan.detections[i].offset) < FARTHEST:
                     moves = scan.detections[i].explained or (scan.has_doppler and z.moving)
                     count(self, z.position, moves, 1.0 if scan.has_doppler else BLIND)
-            for i in range(<Index>ceil(RAYS * min(scan.interval, 1.0))):
+            for _ in range(<Index>ceil(RAYS * min(scan.interval, 1.0))):
                 self.angle = fmod(self.angle + GOLDEN, 2 * M_PI)
                 look_along(self, scan, view, Vec(cos(self.angle), sin(self.angle)))
 
