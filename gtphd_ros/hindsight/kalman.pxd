@@ -80,7 +80,7 @@ cdef inline int scalars(const Measurement* m, Vec centre, Scalar* parts) nogil:
     R = add(scale(add(m.spread, m.noise), 1 / m.count), scale(m.spread, m.lumpy))
     z = plus(m.mean, m.to_centre)
     axis = long_axis(R)
-    for _ in range(2):
+    for k in range(2):
         parts[k].h[<int>X], parts[k].h[<int>Y] = axis.x, axis.y
         parts[k].z, parts[k].variance = dot(axis, z), quadratic(R, axis)
         axis = left(axis)
