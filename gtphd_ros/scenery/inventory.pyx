@@ -215,6 +215,7 @@ cdef class Inventory:
 
     cdef void inherit(self, const Reported* one, Identity* identity) nogil:
         """What has set off was where the track began, and has fallen silent or lies inside it."""
+        cdef vector[Cluster*] left
         cdef Cluster* heir = NULL
         cdef Index k
         for k in range(self.clusters.all.size()):
@@ -228,7 +229,7 @@ cdef class Inventory:
             if norm(one.object.velocity) > CREEPING + GETAWAY * silence:
                 continue
             if cluster.rate * (silence - REVISION) > SILENT or (inside and is_vehicle(one)):
-                self.clusters.doubt(cluster, 0)
+                left.push_back(cluster)
                 if not heir or cluster.hits > heir.hits:
                     heir = cluster
         if not heir:
@@ -236,7 +237,9 @@ cdef class Inventory:
         for entry in self.identities:  # It may have stopped under another trajectory.
             if entry.second.id == heir.id:
                 self.identities[entry.first].id = 0
-        identity.id, identity.born, heir.id = heir.id, heir.born, 0
+        identity.id, identity.born = heir.id, heir.born
+        for cluster in left:  # It is back if the young track falters.
+            cluster.id, cluster.host = 0, identity.id
         identity.set_off = self.t if 2 * heir.box.half.x > PERSON else -INFINITY
 
     cdef void hand_over(self, double before) nogil:
@@ -276,10 +279,15 @@ cdef class Inventory:
                 one = &self.movers.reported[m]
                 o, body = &one.object, body_of(one)
                 if o.motion != MOVING:
-                    if covers(one, cluster):
+                    if covers(one, cluster) or (
+                        o.id == host and holds(cluster.box, o.position, MARGIN)
+                    ):
                         cluster.host = o.id
                 elif o.id == host and not cluster.id:
-                    self.clusters.doubt(cluster, 0)
+                    if norm(o.velocity) < CREEPING and holds(cluster.box, o.position, 2 * MARGIN):
+                        cluster.host = host
+                    else:
+                        self.clusters.doubt(cluster, 0)
                 elif is_vehicle(one) and holds(body, cluster.box.centre, 0):
                     self.clusters.doubt(cluster, exp(-DRIVEN_OVER * dt))
 
