@@ -11,8 +11,11 @@ from collections import Counter, defaultdict
 from pathlib import Path
 
 import numpy as np
+from peers import classic_tracker as classic
 from scipy.optimize import linear_sum_assignment
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
 
 from gtphd_ros.config import load_config
 from gtphd_ros.io.reading import Reading
@@ -148,7 +151,7 @@ def boxes(data):
 
 
 def labels(data):
-    """A return is labelled if the data set has one within 5 cm and 2 ms of it."""
+    """A return is labelled if the data set has one within 10 cm and 4 ms of it."""
     truth = table(data / "radarscenes-108.points.csv")
     tree = cKDTree(np.column_stack([truth["x"], truth["y"], 25 * truth["t"]]))
     rows = []
@@ -160,11 +163,34 @@ def labels(data):
     labelled, taken, speed = map(np.concatenate, zip(*rows, strict=True))
     print(f"{labelled.sum()} of the {len(truth)} labelled returns are among {len(labelled)}")
     choices = {"gtphd": taken} | {f"over {v} m/s": speed > v for v in (0.2, 0.5, 1.0, 1.5, 2.0)}
-    for name, chosen in choices.items():
-        both = (chosen & labelled).sum()
-        union = len(truth) + chosen.sum() - both
-        recall, precision = both / len(truth), both / chosen.sum()
-        print(f"{name:15} recall {recall:.2f}, precision {precision:.2f}, IoU {both / union:.2f}")
+    counts = {name: ((each & labelled).sum(), each.sum()) for name, each in choices.items()}
+    for name, (both, chosen) in (counts | classic_labels(data / "radarscenes-108", tree)).items():
+        recall, precision, union = both / len(truth), both / chosen, len(truth) + chosen - both
+        print(f"{name:18} recall {recall:.2f}, precision {precision:.2f}, IoU {both / union:.2f}")
+
+
+def classic_labels(bag, tree):
+    """How many returns are labelled, of how many: in the classic tracker's clusters that could
+    start a track, and in those within 3 m of a track that it reports."""
+    p, counts = classic.settings("radarscenes"), defaultdict(lambda: np.zeros(2))
+    tracker = classic.Tracker(p)
+    for scan in classic.read_bag(bag):
+        tracks = np.reshape(tracker.step(scan), (-1, 6))[:, 2:4] @ (1, 1j)
+        kept = abs(scan.rate) > p.moving_rate + p.moving_per_ego_speed * scan.ego_speed
+        kept &= np.hypot(*(scan.xy - scan.origin).T) < p.max_range
+        z = np.column_stack([scan.xy, scan.rate])[kept & (scan.points["rcs"] >= p.min_rcs)]
+        scaled = z / (p.eps, p.eps, p.eps_rate)
+        _, cluster = connected_components(cdist(scaled, scaled) <= 1)
+        sizes = np.bincount(cluster)
+        centres = (np.bincount(cluster, z[:, 0]) + 1j * np.bincount(cluster, z[:, 1])) / sizes
+        labelled = tree.query(np.column_stack([z[:, :2], np.full(len(z), 25 * scan.t)]))[0] < 0.1
+        tracked = (abs(centres[:, None] - tracks) < 3).any(axis=1)
+        for name, chosen in (
+            ("classic clusters", sizes >= p.birth_points),
+            ("classic tracks", tracked),
+        ):
+            counts[name] += (chosen[cluster] & labelled).sum(), chosen[cluster].sum()
+    return counts
 
 
 def cost(data):

@@ -143,7 +143,8 @@ class Engine:
             self.watcher(road.users, scan, partitions, raw.rows)
         if self._inventory:
             heights = elevations(raw), raw.pose[2, 3], radar.settings.max_height
-            self._inventory.update(road.users, scan, tracks, taken, view, *heights)
+            turn_rate = self.radars.estimator.turn_rate
+            self._inventory.update(road.users, scan, tracks, taken, view, *heights, turn_rate)
         most = self.config.filter.max_components
         if len(tracks) > most / 2 and len(recursion.mixture) >= most:
             self.radars.findings.mention(

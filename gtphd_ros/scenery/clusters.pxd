@@ -36,5 +36,5 @@ cdef class Clusters:
     cdef Vec largest  # m, length and width
     cdef double t
 
-    cdef void revise(self, Vec origin, double t) nogil
+    cdef void revise(self, Vec origin, Vec velocity, double turn_rate, double t) nogil
     cdef void doubt(self, Cluster* cluster, double factor) nogil

@@ -25,6 +25,8 @@ cdef double GAP = 0.65  # of the largest width across the line of sight, and len
 cdef double SLACK = 1.25  # times the largest size, at which a cluster comes apart
 cdef double SAME = 0.3  # m within which two scatterers are one
 cdef double THINNEST = 0.15, THICKEST = 0.6  # m that a scatterer reaches from its middle
+cdef double ALIGNED = 12  # how much a box at 45° to the road must save: most things line it
+cdef double DRIVING = 2  # m/s from which our course shows the road's
 cdef double SHARED = 0.25  # share of the noise's variance that does not average out
 
 cdef Vec[ANGLES] AXES
@@ -42,7 +44,8 @@ cdef class Clusters:
     def __init__(self, Scatterers scatterers, double length, double width):
         self.scatterers, self.largest, self.t = scatterers, Vec(length, width), -INFINITY
 
-    cdef void revise(self, Vec origin, double t) nogil:
+    cdef void revise(self, Vec origin, Vec velocity, double turn_rate, double t) nogil:
+        """As seen by a radar at `origin`, which moves so."""
         cdef Index k, kept = 0
         self.scatterers.prune()
         enrol(self)
@@ -53,7 +56,8 @@ cdef class Clusters:
         for k in range(self.all.size()):
             if self.all[k].first >= 0:
                 self.all[kept] = self.all[k]
-                describe(self, kept, origin)
+                offset = minus(self.scatterers.all[self.all[k].first].position, origin)
+                describe(self, kept, unit(offset), road_at(offset, velocity, turn_rate))
                 kept += 1
         self.all.resize(kept)
         self.t = t
@@ -215,14 +219,37 @@ cdef inline double reach(const Scatterer* s, Vec axis) nogil:
     return sqrt(clamp(3 * quadratic(s.spread, axis), squared(THINNEST), squared(THICKEST)))
 
 
-cdef Box tightest(vector[Scatterer*]& group, Vec sight) nogil:
-    """The box of least area, with its long side first. A lone scatterer's faces the radar."""
+cdef double overhang(vector[Scatterer*]& group, Box box) nogil:
+    """The squared distances from corners to scatterers. One corner may lie unseen behind them."""
+    cdef double gaps[4]
+    cdef int k
+    for k in range(4):
+        gaps[k] = INFINITY
+    for s in group:
+        at = local(minus(s.position, box.centre), box.axis)
+        for k in range(4):
+            gap = minus(at, Vec((2 * (k % 2) - 1) * box.half.x, (2 * (k // 2) - 1) * box.half.y))
+            gaps[k] = min(gaps[k], dot(gap, gap))
+    return gaps[0] + gaps[1] + gaps[2] + gaps[3] - max(gaps[0], gaps[1], gaps[2], gaps[3])
+
+
+cdef Vec road_at(Vec offset, Vec velocity, double turn_rate) nogil:
+    """The way that our course runs beside a place. It is shorter the less that tells."""
+    speed = max(norm(velocity), DRIVING)
+    at, curvature = local(offset, unit(velocity)), turn_rate / speed
+    return turned(times(velocity, 1 / speed), unit(Vec(1 - curvature * at.y, curvature * at.x)))
+
+
+cdef Box tightest(vector[Scatterer*]& group, Vec sight, Vec road) nogil:
+    """The box that claims the least free ground, long side first. A lone one faces the radar."""
     cdef double least = INFINITY
     cdef int k
     axis = sight
     for k in range(<int>ANGLES if group.size() > 1 else 0):
-        half = bounds(group, AXES[k], 0).half
-        area = (half.x + THICKEST) * (half.y + THICKEST)
+        box = bounds(group, AXES[k], 0)
+        area = (box.half.x + THICKEST) * (box.half.y + THICKEST) + overhang(group, box)
+        askew = local(road, AXES[k])
+        area *= 1 + ALIGNED * squared(2 * askew.x * askew.y)
         if area < least:
             axis, least = AXES[k], area
     box = bounds(group, axis, 1)
@@ -231,7 +258,7 @@ cdef Box tightest(vector[Scatterer*]& group, Vec sight) nogil:
     return box
 
 
-cdef void describe(Clusters self, Index k, Vec origin) nogil:
+cdef void describe(Clusters self, Index k, Vec sight, Vec road) nogil:
     cdef vector[Scatterer*] group
     cdef double absent = 1
     cluster = &self.all[k]
@@ -245,8 +272,8 @@ cdef void describe(Clusters self, Index k, Vec origin) nogil:
     if not cluster.changed:
         return
     members(self, k, group)
-    cluster.sight, cluster.P = unit(minus(group[0].position, origin)), Sym(0, 0, 0)
-    cluster.box = tightest(group, cluster.sight)
+    cluster.sight, cluster.P = sight, Sym(0, 0, 0)
+    cluster.box = tightest(group, sight, road)
     memset(&cluster.heights, 0, sizeof(Heights))
     for s in group:
         cluster.P = add(cluster.P, scale(add(s.P, scale(s.noise, SHARED)), 1.0 / group.size()))

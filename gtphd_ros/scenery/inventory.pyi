@@ -24,5 +24,6 @@ class Inventory:
         elevations: Floats | None,
         level: float,
         ceiling: float,
+        turn_rate: float,
     ) -> None: ...
     def read(self, origin: complex, axis: complex, velocity: complex, of_tracks: bool) -> Rows: ...

@@ -76,12 +76,13 @@ cdef class Inventory:
 
     def update(
         self, users, PreparedScan scan, tracks, labels, View view, elevations, double level,
-        double ceiling,
+        double ceiling, double turn_rate,
     ):
         """Take in a scan, the tracks after it and its returns' (n,) labels.
 
         `view` is None for a scan that shows no scenery. `elevations` is None, or (n, 3) rows of
         `Elevation`. The radar is at the z of `level`, and `ceiling` is `radar.max_height`.
+        `turn_rate` is the vehicle's.
         """
         cdef vector[Elevation] heights
         cdef vector[bint] static
@@ -96,7 +97,7 @@ cdef class Inventory:
                 self.find_static(scan, static)
                 self.scatterers.update(scan, view, static, heights, ceiling)
                 if since > REVISION:
-                    self.clusters.revise(scan.origin, scan.t)
+                    self.clusters.revise(scan.origin, scan.velocity, turn_rate, scan.t)
         for k in range(self.movers.reported.size()):
             self.identify(k)
         self.hand_over(before)

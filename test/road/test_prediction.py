@@ -10,7 +10,7 @@ from gtphd_ros.trajectory import PATH_TIMES
 from support.objects import near, objects_of, sigmas2, xy
 
 POSTS = [complex(x, y) for x in range(10, 120, 9) for y in (-15, 45)]
-BRAKES = Route(20, 0, {2: 15, 4.5: 0})
+BRAKES = Route(20, 0, {0: 15, 2: 15, 4.5: 0})
 BENDS = Route(15 - 5j, 0, 8, [(99, 1 / 30)])
 
 

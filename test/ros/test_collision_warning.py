@@ -60,7 +60,7 @@ def warnings_in(scene):
     [
         (drive(3.5, 15, RoadUser(CAR, Route(FRONT + 60 + CAR.length / 2))), 4, 2.2),
         # 15 m ahead, it brakes at 6 m/s² from 1.5 s on.
-        (drive(3, 15, RoadUser(CAR, Route(FRONT + 17.25, 0, {1.5: 15, 4: 0}))), 3.74, 1.6),
+        (drive(3, 15, RoadUser(CAR, Route(FRONT + 17.25, 0, {0: 15, 1.5: 15, 4: 0}))), 3.74, 1.6),
         (drive(3, 8, RoadUser(PEDESTRIAN, Route(FRONT + 30 - 5.6j, np.pi / 2, 1.5))), 3.75, 1.8),
     ],
     ids=["stopped", "brakes", "walker"],

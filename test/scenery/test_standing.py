@@ -34,7 +34,7 @@ def only_object(found, route, since):
 @seeds
 def test_a_stopped_car_is_one_object_from_far_off_until_we_stand_behind_it(seed):
     car = Route(95)
-    scene = Scene(8, [RoadUser(SPARSE, car)], posts=POSTS, vehicle=Route(0, 0, {3.5: 15, 7.5: 0}))
+    scene = Scene(8, [RoadUser(SPARSE, car)], posts=POSTS, vehicle=Route(0, 0, {0: 15, 3.5: 15, 7.5: 0}))
     found = objects_of(scene, seed)
     seen = only_object(found, car, since=1.5)
     assert set(seen.motion) == {Motion.NEVER_MOVED}
@@ -54,7 +54,7 @@ def test_one_that_drives_off_keeps_its_id_and_leaves_nothing_behind(seed):
 
 @seeds
 def test_a_track_that_stops_is_there_once(seed):
-    car = Route(12, 0, {1: 6, 4: 0, 8: 0, 11: 6})
+    car = Route(12, 0, {0: 6, 1: 6, 4: 0, 8: 0, 11: 6})
     found = objects_of(Scene(11, [RoadUser(CAR, car)], posts=POSTS), seed)
     seen = only_object(found, car, since=1)
     motions = seen.motion[np.r_[True, np.diff(seen.motion) != 0]]
@@ -64,7 +64,7 @@ def test_a_track_that_stops_is_there_once(seed):
 
 def test_a_stopped_car_outlasts_its_track():
     """We pass it, and it leaves the view."""
-    car = Route(30 + 4j, 0, {1: 5, 3: 0})
+    car = Route(30 + 4j, 0, {0: 5, 1: 5, 3: 0})
     scene = Scene(10, [RoadUser(CAR, car)], posts=POSTS, vehicle=Route(0, 0, 5))
     seen = only_object(objects_of(scene), car, since=1)
     assert seen.trajectory_id[0] and not seen.trajectory_id[-1]
