@@ -12,7 +12,7 @@ from gtphd_ros.ego.kalman cimport Numbers, Row, append, correct, fade, forget, s
 from gtphd_ros.ego.overlap cimport Overlap
 from gtphd_ros.ego.scenery cimport Fit, Scenery, moving_at
 from gtphd_ros.filter.sym2 cimport (
-    Sym, Vec, add, centred, clamp, dot, inverse, isotropic, left, local, minus, norm, plus,
+    Vec, add, centred, clamp, dot, inverse, isotropic, left, local, minus, norm, plus,
     quadratic, scale, squared, times, trace, turned, unit,
 )
 from gtphd_ros.filter.vectors cimport Index, Keyed, copy_out, doubles
@@ -68,11 +68,10 @@ cdef class Estimator:
     cdef readonly double variance  # m²/s², of the last radar's velocity
     cdef public double scale  # that is applied to the odometry's distances
 
-    def __init__(self, double scale):
-        cdef Index i
-        for i in range(<Index>RADARS):
+    def __init__(self, double configured):
+        for _ in range(<Index>RADARS):
             append(self.x, self.P, 0, 0)
-        self.scale = self.configured_scale = self.x[<Index>SCALE] = scale
+        self.scale = self.configured_scale = self.x[<Index>SCALE] = configured
         forget(self.x, self.P, SCALE, squared(SCALE_PRIOR))
         self.restart()
 
@@ -264,6 +263,9 @@ cdef class Estimator:
                 fit = rival
         for wraps in range(1 if expected.period else 0, 2):
             rival = scenery.search(expected.period, wraps)
+            # Wheels that stand are seldom wrong, and a full road passes for scenery.
+            if not (self.reckons or norm(reported.velocity) or 4 * rival.support >= 3 * n):
+                continue
             if scenery.overrules(&rival, &fit):
                 fit, self.doubtful = rival, rival.period != expected.period
         return expected if self.doubtful else fit

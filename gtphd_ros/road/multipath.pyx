@@ -9,7 +9,7 @@ from libcpp.vector cimport vector
 
 from gtphd_ros.filter.mixture cimport Component, centre, extent, velocity_covariance
 from gtphd_ros.filter.sym2 cimport (
-    Sym, Vec, add, clamp, dot, isotropic, left, local, minus, norm, plus, quadratic, squared, times,
+    Sym, Vec, add, clamp, dot, left, local, minus, norm, plus, quadratic, squared, times,
     unit,
 )
 from gtphd_ros.filter.vectors cimport Index, Keyed, first_from, rank
@@ -56,7 +56,8 @@ cdef inline double own_image(const Component* c, PreparedScan scan) nogil:
     """Whatever we pass mirrors our own vehicle, which then keeps pace beside us."""
     ray = unit(minus(c.position, scan.origin))
     cdef bint aside = fabs(dot(left(ray), unit(scan.velocity))) > AHEAD
-    return aside and fabs(dot(ray, minus(c.velocity, scan.velocity))) < SPEED < norm(scan.velocity) / 2
+    rate = dot(ray, minus(c.velocity, scan.velocity))
+    return aside and fabs(rate) < SPEED < norm(scan.velocity) / 2
 
 
 cdef void behind_bodies(RoadUsers users, PreparedScan scan) nogil:
@@ -103,7 +104,7 @@ cdef inline void echo_of(
     RoadUsers users, const RoadUser* source, RoadUser* user, PreparedScan scan, double depth,
     double behind, double cover,
 ) nogil:
-    """A weaker copy on or just `behind` a body, or one at a multiple of its range and range rate."""
+    """A weaker copy on or just `behind` a body, or one at a multiple of its range and rate."""
     body, c = heaviest(users, source), heaviest(users, user)
     near, far = minus(body.position, scan.origin), minus(c.position, scan.origin)
     rate = dot(unit(near), minus(body.velocity, scan.velocity))

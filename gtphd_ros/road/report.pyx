@@ -136,9 +136,9 @@ def outlines(states):
     return flat.reshape(*states.shape[:-1], 3)
 
 
-cdef Outline outline(Sym X, Vec velocity) nogil:
+cdef Outline outline(Sym A, Vec velocity) nogil:
     """The 2σ ellipse. Its long axis has two ends: the yaw is that of the one that leads."""
-    middle, gap, yaw = trace(X) / 2, hypot((X.xx - X.yy) / 2, X.xy), atan2(velocity.y, velocity.x)
+    middle, gap, yaw = trace(A) / 2, hypot((A.xx - A.yy) / 2, A.xy), atan2(velocity.y, velocity.x)
     if gap > 0:  # a circle or a point has only a heading
-        yaw = centred(yaw + centred(atan2(2 * X.xy, X.xx - X.yy) / 2 - yaw, M_PI), 2 * M_PI)
+        yaw = centred(yaw + centred(atan2(2 * A.xy, A.xx - A.yy) / 2 - yaw, M_PI), 2 * M_PI)
     return Outline(4 * sqrt(middle + gap), 4 * sqrt(max(middle - gap, 0.0)), yaw)

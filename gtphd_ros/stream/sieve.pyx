@@ -165,14 +165,24 @@ cdef inline double value(const char* row, Field field) nogil:
         return number.f4
     for k in range(field.size):
         number.raw[k] = row[field.offset + (field.size - 1 - k if field.swapped else k)]
-    if field.kind == I1: return number.i1
-    if field.kind == U1: return number.u1
-    if field.kind == I2: return number.i2
-    if field.kind == U2: return number.u2
-    if field.kind == I4: return number.i4
-    if field.kind == U4: return number.u4
-    if field.kind == F4: return number.f4
-    if field.kind == I8: return number.i8
-    if field.kind == U8: return number.u8
-    if field.kind == F8: return number.f8
+    if field.kind == I1:
+        return number.i1
+    if field.kind == U1:
+        return number.u1
+    if field.kind == I2:
+        return number.i2
+    if field.kind == U2:
+        return number.u2
+    if field.kind == I4:
+        return number.i4
+    if field.kind == U4:
+        return number.u4
+    if field.kind == F4:
+        return number.f4
+    if field.kind == I8:
+        return number.i8
+    if field.kind == U8:
+        return number.u8
+    if field.kind == F8:
+        return number.f8
     return 0
