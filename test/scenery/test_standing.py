@@ -34,7 +34,9 @@ def only_object(found, route, since):
 @seeds
 def test_a_stopped_car_is_one_object_from_far_off_until_we_stand_behind_it(seed):
     car = Route(95)
-    scene = Scene(8, [RoadUser(SPARSE, car)], posts=POSTS, vehicle=Route(0, 0, {0: 15, 3.5: 15, 7.5: 0}))
+    scene = Scene(
+        8, [RoadUser(SPARSE, car)], posts=POSTS, vehicle=Route(0, 0, {0: 15, 3.5: 15, 7.5: 0})
+    )
     found = objects_of(scene, seed)
     seen = only_object(found, car, since=1.5)
     assert set(seen.motion) == {Motion.NEVER_MOVED}
