@@ -9,8 +9,7 @@ from libc.string cimport memset
 from libcpp.set cimport set
 
 from gtphd_ros.filter.sym2 cimport (
-    add, clamp, left, local, minus, norm, plus, quadratic, scale, squared, times, turned,
-    unit,
+    add, clamp, dot, left, local, minus, norm, plus, quadratic, scale, squared, times, turned, unit,
 )
 from gtphd_ros.filter.vectors cimport Keyed, rank
 from gtphd_ros.radar.heights cimport pool
