@@ -30,6 +30,10 @@ def figures(folder):
 
 def test_scenario_1_keeps_its_scores(tmp_path, capsys):
     scores = reproduce(tmp_path, "scenario1", 3)
+    for name in ("gtphd-l5", "default"):
+        smoothed = scores.pop(f"{name}-smoothed")
+        assert smoothed["total"] < scores[name]["total"]
+        assert smoothed["localisation"] < scores[name]["localisation"]
     total = {name: score["total"] for name, score in scores.items()}
     assert total == pytest.approx(THREE_RUNS, rel=0.03)
     assert total["gtphd-l5"] < min(total["e-tphd"], total["p-tphd"], total["tagged-phd"])
