@@ -126,6 +126,6 @@ def judge(RoadUsers users, PreparedScan scan, double prior, bint merges):
         for k in range(sizeof(Cues) // sizeof(double)):
             echo += (<double*>&WEIGHTS)[k] * (<double*>cues)[k]
         rooted = ROOTED + ROOTED_IN_CLUTTER * cues.clutter - user.moved
-        odds = exp(min(echo, 50.0)) + exp(min(rooted, 50.0))
+        odds = exp(min(echo, 50.0)) + exp(min(rooted, 50.0)) + user.pair
         odds += user.piece if user.compared or not merges else 1.0  # even, until it is tested
         user.real = 1 / (1 + prior * odds)

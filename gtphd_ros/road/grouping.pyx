@@ -13,7 +13,7 @@ from gtphd_ros.road.user cimport PEDESTRIAN
 
 cdef double PLENTY = 30  # independent returns, past which the catalogue's own error dominates
 cdef double COMPANY = -1  # ln odds that what moves alike, close by, is another road user
-cdef double WALKING_TOGETHER = 4  # more for people
+cdef double WALKING_TOGETHER = 2  # more for people; and again, as they have no wheels or lamps
 cdef double SIZE_ERROR = 0.13  # share of their size by which two bodies may seem to overlap
 cdef double HEADWAY = 0.5  # s, which few drivers undercut
 cdef double LUMPY = -1  # ln of how much better one body's returns may fit two, with no gap
@@ -81,7 +81,7 @@ cdef class Grouping:
         lumpy = LUMPY + a.log_class + b.log_class - whole.log_class + WALKING_TOGETHER * people
         lumpy += gap / min(GAP, GAP * sqrt(spread.x) / 2)
         lumpy += WIDER * max(fabs(a.mean.y - b.mean.y) / sqrt(spread.y) - WIDE, 0.0)
-        return min(smooth, lumpy)
+        return min(smooth, lumpy) + WALKING_TOGETHER * people
 
 
 cdef Context context_of(const RoadUser* user, const Component* c, Vec origin) nogil:

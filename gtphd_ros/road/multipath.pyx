@@ -120,9 +120,9 @@ cdef inline void echo_of(
     slip = (own_rate - rate) / TAIL_SPEED * min(behind / EDGE, 1.0)
     unlike = (1 + squared(squared(behind / TAIL))) * (1 + squared(slip))
     user.sight.tail = max(user.sight.tail, cover * weaker / unlike)
-    trips = <int>(norm(far) / norm(near) + 0.5) if norm(far) < 3.5 * norm(near) else 0
-    if trips > 1:
-        error = squared((norm(far) / trips - norm(near)) / (depth + EDGE))
+    for trips in range(2, 4 if behind else 0):
+        beside = fabs(norm(far) / trips - norm(minus(centre(body), scan.origin))) - depth
+        error = squared(max(beside, 0.0) / PLACE)
         error += squared((own_rate / trips - rate) / SPEED)
         # At no relative speed, a bounce cannot be told from the next car in a queue.
         strong = clamp(source.features.returns / FAINT - 1, 0, 1)  # or no bounce would show

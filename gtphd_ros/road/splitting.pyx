@@ -1,6 +1,7 @@
 """Making two tracks of one that is two bodies, as cars abreast that came into view together."""
 
 from libc.math cimport log
+from libc.math cimport exp
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.mixture cimport DOF_OFFSET
@@ -26,7 +27,8 @@ def split(Grouping grouping, RoadUsers users, PreparedScan scan):
         for user in users.all:
             if user.weight < 0.5 or scan.t < user.split_due:
                 continue
-            user.split_due, c = scan.t + REVISIT, heaviest(users, user)
+            user.split_due, c = scan.t + min(REVISIT, user.sighted / 4), heaviest(users, user)
+            user.pair = 0
             points.clear()
             gather(&user.sample, scan.t - RECENT, c.position, user.heading, points)
             saturate(points)
@@ -43,7 +45,11 @@ def split(Grouping grouping, RoadUsers users, PreparedScan scan):
                 )
                 odds = grouping.log_prior(offset, plus(a.body.size, b.body.size), norm(c.velocity))
                 whole = grouping.assess(&points[0], points.size(), &context, True)
-                if odds + grouping.log_ratio(&a, &b, &whole) > TWO:
+                odds += grouping.log_ratio(&a, &b, &whole)
+                if odds <= TWO:
+                    user.pair += 0.0 if user.id else exp(odds) * max(1 - user.sighted, 0.0)
+                else:
+                    user.pair = 0
                     other = branch(users, user, scan.t)
                     become(users, user if a.weight > b.weight else other, &a, whole.weight)
                     become(users, other if a.weight > b.weight else user, &b, whole.weight)

@@ -70,6 +70,7 @@ cdef struct RoadUser:
     double distinct  # mean ln odds that it and its nearest older neighbour are two
     double compared  # s that this mean covers
     double piece  # odds against that, until it is reported
+    double pair  # odds that it is two, while it is new
     double merge_due, split_due  # s, of the next tests
 
     # Whether it is a ghost.
