@@ -70,7 +70,7 @@ lane-core:
 lint: .venv/installed-test
 	$(VENV)/ruff check .
 	$(VENV)/ruff format --check .
-	PATH="$(CURDIR)/.venv/bin:$$PATH" $(VENV)/cython-lint $(filter-out %.py,$(CORE))
+	PATH="$(CURDIR)/.venv/bin:$$PATH" $(VENV)/cython-lint $(filter %.pyx %.pxd,$(CORE))
 	$(VENV)/mypy
 
 test-core: .venv/installed-test

@@ -1,7 +1,6 @@
 """Making two tracks of one that is two bodies, as cars abreast that came into view together."""
 
-from libc.math cimport log
-from libc.math cimport exp
+from libc.math cimport exp, log
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.mixture cimport DOF_OFFSET
