@@ -58,6 +58,8 @@ def report(RoadUsers users, Estimate estimate, output, bint continuity, ids):
     for k in range(estimate.targets.size()):
         target = estimate.targets[k]
         c, user = &users.mixture.components[target.heaviest], users.of[target.heaviest]
+        if not user.real:  # The count has only just parted it from another, which was judged.
+            user.real = 1
         # With no continuity it is the count that has chosen the components, whatever their weight.
         existence = user.real * (min(target.existence, 1.0) if continuity else 1.0)
         if not user.id and existence > sure and c.seen - c.born >= age - 1e-6 and moves(c, speed):

@@ -1,12 +1,13 @@
 """How long to wait for what may still come."""
 
+from gtphd_ros.radar.raw_scan import MOST_RADARS
 from gtphd_ros.stream.step import SECOND
 
 TICK = SECOND // 1000  # No radar scans this fast: stamps closer together stand still.
 SKEW = SECOND  # Stamps further apart than this at one moment are not on the same clock.
 # Nothing is decided until the other radars and the transforms have had this long to show up.
 START_UP = SECOND // 2
-MOST_RADARS = 64
+
 _LONGEST_STALL = 10 * SECOND
 
 

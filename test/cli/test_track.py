@@ -84,6 +84,7 @@ def test_the_bag_holds_the_input_and_can_be_tracked_again(source, bag):
         assert {connection.msgtype: connection.msgcount for connection in reader.connections} == {
             "sensor_msgs/msg/PointCloud2": 40,
             "gtphd_ros/msg/TrajectoryArray": 40,
+            "gtphd_ros/msg/ObjectArray": 40,
             "visualization_msgs/msg/MarkerArray": 40,
             "nav_msgs/msg/OccupancyGrid": 19,
         }
