@@ -128,6 +128,8 @@ cdef class Scenery:
             return fit
         # A room holds no lorry, and what moves at a walk is small.
         body = min(LORRY, max(self.body, PASSING * norm(fit.velocity)))
+        if not in_three_places(xs, ys, body / 2):
+            return fit
         middle = Vec(median(xs), median(ys))
         for i in range(n):
             place = minus(self.patches[i].offset, middle)
@@ -227,6 +229,17 @@ def extremes(raw):
 
 cdef inline bint is_wide(const Fit* fit) nogil:
     return fit.support >= FEWEST and det(fit.information) > squared(WIDE * trace(fit.information))
+
+
+cdef bint in_three_places(const vector[double]& xs, const vector[double]& ys, double apart) nogil:
+    """A velocity has two components, so any two moving bodies agree on one."""
+    cdef Index i, second = 0
+    for i in range(xs.size()):
+        if norm(Vec(xs[i] - xs[0], ys[i] - ys[0])) > apart:
+            second = second or i
+            if norm(Vec(xs[i] - xs[second], ys[i] - ys[second])) > apart:
+                return True
+    return False
 
 
 cdef inline double residual(const Patch* it, const Fit* fit) nogil:
