@@ -94,7 +94,7 @@ def test_too_many_tracks_are_thinned_and_mentioned(caplog):
 @pytest.mark.parametrize("doppler", [[3.0], None])
 def test_doubted_returns_take_longer_to_become_a_track(doppler):
     def scans_until_reported(confidence):
-        tracker = Tracker(overrides={"output.min_age": 0, "output.min_existence": 0.9})
+        tracker = Tracker(overrides={"output.min_age": 0, "output.min_existence": 0.8})
         for k in range(100):
             if tracker.update(k / 10, [[10 + 0.3 * k, 0]], doppler, confidence=confidence):
                 return k

@@ -69,7 +69,8 @@ cdef class Recorder:
                 life.track = self.tracks = self.tracks + 1
             life.id, life.scan = user.id, self.scans
             life.confirmed |= user.weight > 0.5 or user.id > 0
-            if c.cell < 0 or partitions is None:
+            # The returns of what is likelier two bodies would mislead the smoother.
+            if c.cell < 0 or partitions is None or user.pair > 1:
                 continue
             partitions.list_returns(c.cell, rows)
             for i in rows:

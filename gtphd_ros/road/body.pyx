@@ -16,7 +16,7 @@ from gtphd_ros.filter.sym2 cimport (
 )
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
-from gtphd_ros.road.sample cimport CORRELATION, RECENT, REVISIT, Point, gather, keep
+from gtphd_ros.road.sample cimport CORRELATION, RECENT, REVISIT, ROUNDING, Point, gather, keep
 from gtphd_ros.road.shapes cimport Catalogue, to_returns
 from gtphd_ros.road.user cimport CLASSES, LIKELY, PEDESTRIAN, SHAPES, sighting, walks
 from gtphd_ros.road.users cimport RoadUsers, heaviest
@@ -113,7 +113,7 @@ def infer(RoadUsers users, Catalogue catalogue, PreparedScan scan, double dt, bi
             c, features = heaviest(users, user), &user.features
             doubt = sqrt(quadratic(velocity_covariance(c), unit(c.velocity)))
             features.top_speed = max(features.top_speed * slowing, norm(c.velocity) - 2 * doubt)
-            due = user.fitted_at + min(REVISIT, (scan.t - c.born) / 4)
+            due = user.fitted_at + min(REVISIT, (scan.t - c.born) / 4) + ROUNDING
             if not user.body.size.x or (revises and c.seen > user.fitted_at and scan.t > due):
                 revise(user, c, catalogue, scan)
         for j in range(users.of.size()):

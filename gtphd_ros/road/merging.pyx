@@ -14,7 +14,9 @@ from gtphd_ros.filter.sym2 cimport (
 from gtphd_ros.filter.vectors cimport Index, Keyed, first_from, rank
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
 from gtphd_ros.road.grouping cimport Grouping, context_of, saturate
-from gtphd_ros.road.sample cimport RECENT, REVISIT, VAGUE, Point, complete_since, gather, keep, thin
+from gtphd_ros.road.sample cimport (
+    RECENT, REVISIT, ROUNDING, VAGUE, Point, complete_since, gather, keep, thin,
+)
 from gtphd_ros.road.user cimport LIKELY, SHAPES, RoadUser
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
@@ -78,7 +80,7 @@ cdef void average(RoadUser* user, double odds, double t, double dt) nogil:
     since = max(dt, user.distinct / SURELY_TWO)
     user.compared = min(user.compared + since, MEMORY)
     user.distinct += min(since / user.compared, 1.0) * (max(odds, -3 * SURELY_TWO) - user.distinct)
-    user.merge_due = t + min(user.distinct / SURELY_TWO, user.compared / 2)
+    user.merge_due = t + min(user.distinct / SURELY_TWO, user.compared / 2) - ROUNDING
     user.piece = 0.0 if user.id else exp(EARLY * max(1 - user.compared, 0.0) - user.distinct)
 
 

@@ -18,7 +18,7 @@ from gtphd_ros.road.users cimport RoadUsers
 from gtphd_ros.filter.records import dtype_of
 
 cdef double SURELY = 2.7  # sigmas, which noise passes in one case of forty
-cdef double ESTABLISHED = 0.3  # s of detections, more than a fresh birth has
+cdef double ESTABLISHED = 0.31  # s of detections, more than a fresh birth has
 # Where on a body its returns arise is that body's own, and does not average out. All are 1 sigma.
 cdef Vec OFF_CENTRE = Vec(0.13, 0.17)  # shares of its length and width
 cdef double BIAS = 0.2  # m, of any return

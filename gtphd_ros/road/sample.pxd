@@ -9,6 +9,7 @@ cdef extern from *:
     const double CORRELATION "0.15"  # s after which a scan shows other parts of a body
     const double RECENT "1.5"  # s for which a return tells of a body's outline
     const double REVISIT "0.3"  # s between two looks at a sample
+    const double ROUNDING "1e-4"  # s, so that the last digits of a stamp decide nothing
     const double VAGUE "10.0"  # degrees of freedom of an extent that is taken from one
 
 cdef enum:
@@ -51,7 +52,7 @@ cdef inline void gather(
     cdef Index i
     for i in range(max(sample.count - <Index>KEPT, 0), sample.count):
         point = sample.points[i % <Index>KEPT]
-        if point.t >= since:
+        if point.t >= since - ROUNDING:
             place = local(plus(minus(sample.anchor, origin), point.place), heading)
             points.push_back(Point(place, point.weight, point.t))
 

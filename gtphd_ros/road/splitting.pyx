@@ -8,7 +8,7 @@ from gtphd_ros.filter.sym2 cimport Sym, minus, norm, plus, rotated, scale, squar
 from gtphd_ros.filter.vectors cimport Index, Keyed, rank
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
 from gtphd_ros.road.grouping cimport Grouping, Part, context_of, saturate
-from gtphd_ros.road.sample cimport RECENT, REVISIT, VAGUE, Point, gather
+from gtphd_ros.road.sample cimport RECENT, REVISIT, ROUNDING, VAGUE, Point, gather
 from gtphd_ros.road.shapes cimport to_returns
 from gtphd_ros.road.user cimport SHAPES, RoadUser
 from gtphd_ros.road.users cimport RoadUsers, heaviest
@@ -24,10 +24,10 @@ def split(Grouping grouping, RoadUsers users, PreparedScan scan):
     cdef int axis
     with nogil:
         for user in users.all:
-            if user.weight < 0.5 or scan.t < user.split_due:
+            if user.weight < 0.5 or scan.t < user.split_due - ROUNDING:
                 continue
-            user.split_due, c = scan.t + min(REVISIT, user.sighted / 4), heaviest(users, user)
-            user.pair = 0
+            user.split_due = scan.t + (REVISIT if user.id else min(REVISIT, user.sighted / 4))
+            user.pair, c = 0, heaviest(users, user)
             points.clear()
             gather(&user.sample, scan.t - RECENT, c.position, user.heading, points)
             saturate(points)

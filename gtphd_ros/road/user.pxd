@@ -1,4 +1,4 @@
-# What is known of a track as a road user. All of it starts at 0.
+# What is known of a track as a road user. All but its times starts at 0.
 
 from gtphd_ros.filter.sym2 cimport Vec
 from gtphd_ros.filter.vectors cimport Index

@@ -52,6 +52,8 @@ cdef class RoadUsers:
                 k += 1
             else:
                 user = &self.by_track[track]
+                user.fitted_at = user.merge_due = user.split_due = -INFINITY
+                user.in_view_at = self.mixture.components[tracks[j].heaviest].seen
             user.track, user.row, user.weight = track, tracks[j].heaviest, tracks[j].existence
             self.all.push_back(user)
         for k in range(k, before.size()):

@@ -25,7 +25,7 @@ def expect(RoadUsers users, PreparedScan scan, double dt):
     for user in users.all:
         c = heaviest(users, user)
         # A radar's view is learnt from its returns, so it may not reach into a shadow.
-        if c.detectability > OUT_OF_VIEW or user.sight.shadow > 0.5 or not user.in_view_at:
+        if c.detectability > OUT_OF_VIEW or user.sight.shadow > 0.5:
             user.in_view_at = scan.t
         user.coasted += min(dt, SLOW) * stirring(user, c)
     for j in range(users.of.size()):

@@ -111,8 +111,8 @@ def test_cars_in_convoy_stay_three():
 def test_what_seemed_to_move_and_never_got_anywhere_is_dropped():
     returns = returns_of(ONE_CAR)
     random, t = np.random.default_rng(0), np.unique(returns[:, 0]).repeat(2)
-    fan = np.c_[t, random.normal((14, -6), 0.1, (len(t), 2)), 0.8 * np.cos(4 * t)]
-    live, whole = track(np.vstack([returns, fan]))
+    fan = np.c_[t, random.normal((14, -6), 0.1, (len(t), 2)), 0.8 * np.cos(2 * t)]
+    live, whole = track(np.vstack([returns, fan]), "-p", "output.min_age:=0.1")
     assert (live["y"] < 0).any() and len(set(whole["id"])) == 1 and (whole["y"] > 0).all()
 
 
