@@ -178,7 +178,7 @@ class _Listener:
             extended = track.kind == track.KIND_EXTENDED
             self._file.write(tracks_csv.row(t, track.id, state, extended, track.existence, extent))
             rows.append((track.id, *state, *extent))
-        returns = np.frombuffer(cloud.data, "<f4").reshape(-1, 4).astype(float)
+        returns = np.frombuffer(cloud.data, "<f4").reshape(-1, cloud.point_step // 4).astype(float)
         pose = self._pose(array.header)
         self.recording.add_scan(t, returns[:, :3], np.reshape(rows, (-1, 8)), returns[:, 3], pose)
 

@@ -233,13 +233,12 @@ cdef inline bint is_wide(const Fit* fit) nogil:
 
 cdef bint in_three_places(const vector[double]& xs, const vector[double]& ys, double apart) nogil:
     """A velocity has two components, so any two moving bodies agree on one."""
-    cdef Index i, second = 0
+    cdef Index i, second = 0, others = 0
     for i in range(xs.size()):
         if norm(Vec(xs[i] - xs[0], ys[i] - ys[0])) > apart:
             second = second or i
-            if norm(Vec(xs[i] - xs[second], ys[i] - ys[second])) > apart:
-                return True
-    return False
+            others += norm(Vec(xs[i] - xs[second], ys[i] - ys[second])) > apart
+    return others > 2  # A false alarm or two may fit by chance.
 
 
 cdef inline double residual(const Patch* it, const Fit* fit) nogil:

@@ -12,6 +12,7 @@ from gtphd_ros.filter.sym2 cimport isotropic, left, minus, plus, times, trace
 from gtphd_ros.filter.vectors cimport Index, copy_out, doubles
 from gtphd_ros.hindsight.rows cimport Measurement, StoredReturn, StoredScan, measure
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
+from gtphd_ros.road.sample cimport RECENT
 from gtphd_ros.road.user cimport RoadUser, sighting
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
@@ -69,8 +70,10 @@ cdef class Recorder:
                 life.track = self.tracks = self.tracks + 1
             life.id, life.scan = user.id, self.scans
             life.confirmed |= user.weight > 0.5 or user.id > 0
-            # The returns of what is likelier two bodies would mislead the smoother.
-            if c.cell < 0 or partitions is None or user.pair > 1:
+            if user.split and user.sighted < 2 * RECENT:  # It has been two bodies from the start.
+                self.measurements[user.track].clear()
+                continue
+            if c.cell < 0 or partitions is None:
                 continue
             partitions.list_returns(c.cell, rows)
             for i in rows:

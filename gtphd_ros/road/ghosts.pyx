@@ -55,7 +55,7 @@ def observe(RoadUsers users, PreparedScan scan, Partitions partitions, StaticMap
     worth = sighting(scan.interval)
     with nogil:
         for user in users.all:
-            c = heaviest(users, user)
+            c, user.split = heaviest(users, user), False
             if c.cell < 0:
                 continue
             w, doubted = &partitions.cells[c.cell], 0

@@ -14,6 +14,7 @@ from gtphd_ros.road.user cimport SHAPES, RoadUser
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 cdef double TWO = 4  # ln odds from which it is split; high, as the best of all cuts is tested
+cdef double EARLY = 1  # by which the odds from a new track's few returns may be too low
 cdef double BIMODAL = 0.6  # share of the variance that a cut must explain to be worth a test
 
 
@@ -46,9 +47,9 @@ def split(Grouping grouping, RoadUsers users, PreparedScan scan):
                 whole = grouping.assess(&points[0], points.size(), &context, True)
                 odds += grouping.log_ratio(&a, &b, &whole)
                 if odds <= TWO:
-                    user.pair += 0.0 if user.id else exp(odds) * max(1 - user.sighted, 0.0)
+                    user.pair += 0.0 if user.id else exp(odds + EARLY) * max(1 - user.sighted, 0.0)
                 else:
-                    user.pair = 0
+                    user.pair, user.split = not user.id, True  # Either part may be two again.
                     other = branch(users, user, scan.t)
                     become(users, user if a.weight > b.weight else other, &a, whole.weight)
                     become(users, other if a.weight > b.weight else user, &b, whole.weight)

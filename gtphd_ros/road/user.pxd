@@ -71,6 +71,7 @@ cdef struct RoadUser:
     double compared  # s that this mean covers
     double piece  # odds against that, until it is reported
     double pair  # odds that it is two, while it is new
+    bint split  # in this scan
     double merge_due, split_due  # s, of the next tests
 
     # Whether it is a ghost.

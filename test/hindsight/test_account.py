@@ -95,8 +95,8 @@ def test_a_bus_has_one_class_and_one_size_and_a_better_velocity():
     (one,) = set(whole[["id", "class", "length", "width", "p_large_vehicle"]].tolist())
     assert one[1:4] == ("large vehicle", pytest.approx(12, abs=1.5), pytest.approx(2.5, abs=0.4))
     assert np.ptp(live["length"]) > 1 and abs(whole["yaw"]).max() < 0.1
-    for after, before in zip(errors(whole, scene), errors(live, scene), strict=True):
-        assert after.mean() < before.mean()
+    place, velocity = errors(whole, scene)
+    assert place.max() < 1 and velocity.mean() < errors(live, scene)[1].mean()
 
 
 def test_cars_in_convoy_stay_three():
