@@ -23,7 +23,7 @@ from gtphd_ros.road.users cimport RoadUsers, heaviest
 cdef Cues WEIGHTS = dict(
     wall=3.13, image=3.25, bounce=12, tail=13, clutter=0.28, doubted=1.57, range_rate=-0.62,
     oncoming=-1.86, own_speed=0.41, false_alarms=0.58, returns=-0.7, sighted=-0.66, plausible=-0.21,
-    strong_walker=0.22, velocity_variance=0.78, wander=1.41, base=-3.1,
+    strong_walker=0.22, velocity_variance=0.78, wander=1.41, base=-3.5,
 )
 cdef double ROOTED = -4.5  # ln odds of a source that stays in its place
 cdef double ROOTED_IN_CLUTTER = 0.9  # more for each unit of the cue `clutter`

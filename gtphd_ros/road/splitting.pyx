@@ -47,7 +47,8 @@ def split(Grouping grouping, RoadUsers users, PreparedScan scan):
                 whole = grouping.assess(&points[0], points.size(), &context, True)
                 odds += grouping.log_ratio(&a, &b, &whole)
                 if odds <= TWO:
-                    user.pair += 0.0 if user.id else exp(odds + EARLY) * max(1 - user.sighted, 0.0)
+                    new = 0.0 if user.id else max(1 - (scan.t - c.born), 0.0)
+                    user.pair += new * exp(odds + EARLY)
                 else:
                     user.pair, user.split = not user.id, True  # Either part may be two again.
                     other = branch(users, user, scan.t)
