@@ -19,9 +19,9 @@ from gtphd_ros.radar.static_map cimport StaticMap
 from gtphd_ros.road.user cimport Cues, RoadUser, is_reported, sighting, walks
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
-# ln odds of an echo for one unit of each cue. `bounce` and `tail` are set, and the others fitted.
+# ln odds of an echo for one unit of each cue. See the docs for which are fitted.
 cdef Cues WEIGHTS = dict(
-    wall=3.13, image=3.25, bounce=12, tail=13, clutter=0.28, doubted=1.57, range_rate=-0.62,
+    wall=3.13, image=4, bounce=12, tail=13, clutter=0.28, doubted=1.57, range_rate=-0.62,
     oncoming=-1.86, own_speed=0.41, false_alarms=0.58, returns=-0.7, sighted=-0.66, plausible=-0.21,
     strong_walker=0.22, velocity_variance=0.78, wander=1.41, base=-3.5,
 )

@@ -6,9 +6,10 @@ import heapq
 from dataclasses import dataclass
 from itertools import count
 
+from gtphd_ros.radar.raw_scan import MOST_RADARS
 from gtphd_ros.stream.health import Health
 from gtphd_ros.stream.step import SECOND, Arrival, RadarId
-from gtphd_ros.stream.waiting import MOST_RADARS, START_UP, overdue
+from gtphd_ros.stream.waiting import START_UP, overdue
 
 # A radar this far past its due time has paused. A little later, the others go on without it.
 _PAUSE = SECOND // 4

@@ -12,8 +12,9 @@ from typing import NamedTuple
 from gtphd_ros.parameters import Config
 from gtphd_ros.radar.calibration.findings import Finding
 from gtphd_ros.radar.calibration.radars import Radars
+from gtphd_ros.radar.raw_scan import MOST_RADARS
 from gtphd_ros.stream.step import SECOND, RadarId
-from gtphd_ros.stream.waiting import MOST_RADARS, SKEW, START_UP
+from gtphd_ros.stream.waiting import SKEW, START_UP
 
 OK, WARN, ERROR = 0, 1, 2  # as in diagnostic_msgs/DiagnosticStatus
 

@@ -19,6 +19,7 @@ import numpy as np
 from gtphd_ros.engine import Engine
 from gtphd_ros.errors import InputError
 from gtphd_ros.parameters import Config
+from gtphd_ros.radar.raw_scan import MOST_RADARS
 from gtphd_ros.stream.backlog import Backlog
 from gtphd_ros.stream.cloud import RowScan, decode
 from gtphd_ros.stream.health import Health
@@ -27,7 +28,7 @@ from gtphd_ros.stream.step import SECOND, Arrival, RadarId, Step
 from gtphd_ros.stream.timeline import Timeline
 from gtphd_ros.stream.transforms import frame_name, stamp_of
 from gtphd_ros.stream.vehicle import Placement, Vehicle
-from gtphd_ros.stream.waiting import MOST_RADARS, SKEW
+from gtphd_ros.stream.waiting import SKEW
 
 _AS_GIVEN = Placement("sensor", np.eye(4), None, None, False)
 

@@ -7,11 +7,12 @@ from collections.abc import Callable
 from itertools import chain, pairwise
 from statistics import median_low
 
+from gtphd_ros.radar.raw_scan import MOST_RADARS
 from gtphd_ros.stream.clock import Clock
 from gtphd_ros.stream.health import Health
 from gtphd_ros.stream.series import Beat
 from gtphd_ros.stream.step import SECOND, Arrival, RadarId
-from gtphd_ros.stream.waiting import MOST_RADARS, SKEW, START_UP, TICK, overdue
+from gtphd_ros.stream.waiting import SKEW, START_UP, TICK, overdue
 
 _MOST_EARLY = 1000  # scans held during start-up
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from gtphd_ros.arrays import Floats
 from gtphd_ros.parameters import Config
+from gtphd_ros.radar.raw_scan import MOST_RADARS
 from gtphd_ros.stream.frames import Frames
 from gtphd_ros.stream.health import Health
 from gtphd_ros.stream.locator import Fix, Locator
@@ -17,7 +18,7 @@ from gtphd_ros.stream.pose import Pose, matrix
 from gtphd_ros.stream.series import Beat
 from gtphd_ros.stream.step import SECOND, Arrival
 from gtphd_ros.stream.transforms import Chain, Transforms, frame_name, pose_sample, stamp_of
-from gtphd_ros.stream.waiting import MOST_RADARS, SKEW
+from gtphd_ros.stream.waiting import SKEW
 
 VIEW_FRAME = "gtphd_view"  # which a tracker sends for RViz to follow, and is no input
 

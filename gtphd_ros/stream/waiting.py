@@ -1,6 +1,5 @@
 """How long to wait for what may still come."""
 
-from gtphd_ros.radar.raw_scan import MOST_RADARS
 from gtphd_ros.stream.step import SECOND
 
 TICK = SECOND // 1000  # No radar scans this fast: stamps closer together stand still.

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gtphd_ros.arrays import Floats, Ints, Rows
+from gtphd_ros.radar.raw_scan import MOST_RADARS
 from gtphd_ros.stream.grid import Grids
-from gtphd_ros.stream.waiting import MOST_RADARS
 from gtphd_ros.trajectory import CLASSES, Tracks
 from gtphd_ros.view.maps import Maps
 

@@ -19,7 +19,7 @@ from gtphd_ros.io.tables.files import Files
 from gtphd_ros.io.tables.index import SCAN, index_scans
 from gtphd_ros.io.tables.spool import Spool
 from gtphd_ros.parameters import Config
-from gtphd_ros.stream.waiting import MOST_RADARS
+from gtphd_ros.radar.raw_scan import MOST_RADARS
 
 MOST_ROWS = 2_000_000  # in one scan, which is held in memory
 _FEW_RETURNS = 5  # A radar that usually sees more than this hardly ever sees nothing.
