@@ -20,7 +20,7 @@ cdef enum:
     COARSE = 3  # only every so many of them decide whether it fits
 
 cdef double JOINS = 0.4, LEAVES = 0.05  # a scatterer's probability
-cdef double GAP = 0.65  # of the largest width across the line of sight, and length along it
+cdef Vec GAP = Vec(0.8, 0.65)  # of the largest length along the line of sight, and width across it
 cdef double SLACK = 1.25  # times the largest size, at which a cluster comes apart
 cdef double SAME = 0.3  # m within which two scatterers are one
 cdef double THINNEST = 0.15, THICKEST = 0.6  # m that a scatterer reaches from its middle
@@ -130,7 +130,7 @@ cdef void split(Clusters self, Index k) nogil:
         j = rest[best] - self.scatterers.all.data()
         kept.push_back(rest[best])
         rest.erase(rest.begin() + best)
-        if least < GAP * self.largest.x and fits(kept, self.largest):
+        if least < GAP.x * self.largest.x and fits(kept, self.largest):
             join(self, j, k)
         else:
             kept.pop_back()
@@ -151,8 +151,9 @@ cdef void merge(Clusters self, Vec origin) nogil:
         s = &every[i]
         if s.cluster < 0 or s.seen <= self.t:
             continue
-        sight, gap = unit(minus(s.position, origin)), times(self.largest, GAP)
-        gap.y += sqrt(quadratic(s.noise, left(sight)))
+        sight = unit(minus(s.position, origin))
+        blur = sqrt(quadratic(s.noise, left(sight)))
+        gap = Vec(GAP.x * self.largest.x, GAP.y * self.largest.y + blur)
         self.scatterers.near(s.position, gap.x, found)
         for j in found:
             apart = local(minus(every[j].position, s.position), sight)

@@ -56,6 +56,7 @@ cdef struct Identity:
     Index id
     double born, t  # s, of the object and of the last report
     double set_off  # s, when it was last a standing object too large for a person, or -inf
+    Box origin  # which that was
     double classes[CLASSES]
 
 
@@ -170,15 +171,8 @@ cdef class Inventory:
         if not identity.id:
             identity.born, identity.set_off = self.t - o.age, -INFINITY
             self.inherit(one, identity)
-            for k in range(0 if identity.id else row):
-                other = &self.movers.reported[k].object
-                whole = &self.identities[other.trajectory_id]
-                if (
-                    self.t - whole.set_off < SETTING_OFF
-                    and move_alike(other, o)
-                    and one_body(other, o, Vec(largest.x / ROOMY, largest.y))
-                ):
-                    identity[0] = whole[0]
+            if not identity.id:
+                self.join_whole(one, identity)
             identity.id = identity.id or next(self.ids)
         else:
             for k in range(self.clusters.all.size()):  # It may be back, from standing.
@@ -186,6 +180,32 @@ cdef class Inventory:
                     self.clusters.all[k].id, self.clusters.all[k].host = 0, identity.id
         identity.t, o.id, o.age = self.t, identity.id, self.t - identity.born
         memcpy(identity.classes, o.class_probabilities, sizeof(identity.classes))
+
+    cdef void join_whole(self, const Reported* one, Identity* identity) nogil:
+        """A body that has just set off from a box may give further tracks, there or beside its
+        first. They are its parts, also if the first has faltered."""
+        cdef Index k
+        cdef bint is_part
+        size = Vec(self.clusters.largest.x / ROOMY, self.clusters.largest.y)
+        for entry in self.identities:
+            whole = &entry.second
+            if self.t - whole.set_off > SETTING_OFF:
+                continue
+            k, is_part = self.first_of(whole.id), holds(whole.origin, one.start, 2 * MARGIN)
+            if k < <Index>self.movers.reported.size():
+                first = &self.movers.reported[k]
+                is_part = is_part or one_body(&first.object, &one.object, size)
+                is_part = is_part and go_together(first, one)
+            if is_part and not self.stands(whole.id):  # as it does again after a false start
+                identity[0] = whole[0]
+                return
+
+    cdef bint stands(self, Index id) nogil:
+        cdef Index k
+        for k in range(self.clusters.all.size()):
+            if self.clusters.all[k].id == id:
+                return True
+        return False
 
     cdef Index first_of(self, Index id) nogil:
         """The row of the oldest track of an object, or one past the last if it has none."""
@@ -236,9 +256,9 @@ cdef class Inventory:
         if not heir:
             return
         for entry in self.identities:  # It may have stopped under another trajectory.
-            if entry.second.id == heir.id:
+            if entry.second.id == heir.id and self.t - entry.second.set_off > SETTING_OFF:
                 self.identities[entry.first].id = 0
-        identity.id, identity.born = heir.id, heir.born
+        identity.id, identity.born, identity.origin = heir.id, heir.born, heir.box
         for cluster in left:  # It is back if the young track falters.
             cluster.id, cluster.host = 0, identity.id
         identity.set_off = self.t if 2 * heir.box.half.x > PERSON else -INFINITY
@@ -311,14 +331,22 @@ cdef inline bint holds(Box box, Vec place, double margin) nogil:
     return fabs(at.x) < box.half.x + margin and fabs(at.y) < box.half.y + margin
 
 
-cdef bint move_alike(const Object* a, const Object* b) nogil:
+cdef bint go_together(const Reported* one, const Reported* other) nogil:
+    """Whether two tracks move alike, or one is a vehicle with the other inside it."""
+    a, b = &one.object, &other.object
     P = add(block(&a.covariance[2][2], 4), block(&b.covariance[2][2], 4))
-    return quadratic(inverse(add(P, isotropic(squared(SLIP)))), minus(a.velocity, b.velocity)) < 9
+    return (
+        quadratic(inverse(add(P, isotropic(squared(SLIP)))), minus(a.velocity, b.velocity)) < 9
+        or (is_vehicle(one) and holds(body_of(one), b.position, 2 * MARGIN))
+        or (is_vehicle(other) and holds(body_of(other), a.position, 2 * MARGIN))
+    )
 
 
 cdef bint one_body(const Object* a, const Object* b, Vec size) nogil:
-    """Whether two tracks may be parts of a body of that length and width."""
-    return holds(Box(a.position, unit(a.velocity), size), b.position, 0)
+    """Whether two tracks may be parts of a body of that length and width, on either's course."""
+    return holds(Box(a.position, unit(a.velocity), size), b.position, 0) or holds(
+        Box(b.position, unit(b.velocity), size), a.position, 0
+    )
 
 
 cdef bint covers(const Reported* one, const Cluster* cluster) nogil:

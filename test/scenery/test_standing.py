@@ -54,6 +54,30 @@ def test_one_that_drives_off_keeps_its_id_and_leaves_nothing_behind(seed):
     assert not len(near(found[-1][1], 16))
 
 
+def test_the_tracks_that_come_and_go_as_a_car_sets_off_are_one_object():
+    """Most returns are of its rear and a few from beneath, so it is taken for people at first."""
+    car, posts = Route(7, 0, {2: 0, 6: 7}), np.array(POSTS[:8])
+
+    def ids(random):
+        tracker, found = Tracker(objects=True), set()
+        for t in np.arange(0, 4.5, 1 / 15):
+            now, n = car.at(t), random.poisson(3) * (random.random() > 0.1)
+            depth = random.uniform(0, 4.5, n) * (random.random(n) < 0.4)
+            places = np.r_[now.place + depth + 1j * random.uniform(-0.9, 0.9, n), posts]
+            doppler = np.r_[np.full(n, now.velocity.real), np.zeros(8)] * np.cos(np.angle(places))
+            points = random.normal(np.column_stack([places.real, places.imag]), (0.1, 0.04))
+            tracker.update(t, points, random.normal(doppler, 0.05), velocity=[0, 0, 0])
+            found.update(in_lane(tracker.objects()).id if t > 1.7 else ())
+        return len(found)
+
+    assert sum(ids(np.random.default_rng(seed)) != 1 for seed in range(30)) <= 2
+
+
+@pytest.mark.parametrize(("apart", "count"), [(4.3, 1), (6.5, 2)])
+def test_what_lies_within_a_car_behind_a_return_is_the_same_object(apart, count):
+    assert len(objects_of(Scene(2, posts=[30, 30 + apart]))[-1][1]) == count
+
+
 @seeds
 def test_a_track_that_stops_is_there_once(seed):
     car = Route(12, 0, {0: 6, 1: 6, 4: 0, 8: 0, 11: 6})
