@@ -22,12 +22,12 @@ from gtphd_ros.parameters import Config
 from gtphd_ros.stream.pipeline import Pipeline
 from gtphd_ros.stream.step import Step
 from gtphd_ros.trajectory import Tracks
+from gtphd_ros.view.recording import Recording
+from gtphd_ros.view.smoothed import Smoothed
 
 if TYPE_CHECKING:
     from gtphd_ros.cli.job import Job
     from gtphd_ros.study.scoring.scorer import Scorer
-    from gtphd_ros.view.recording import Recording
-    from gtphd_ros.view.smoothed import Smoothed
 
 
 class Hindsight:
@@ -69,12 +69,12 @@ class Hindsight:
             account = Account(self._log, config)
         smoothed = None
         if recording and "report" in job.outputs:
-            smoothed = _smoothed(recording)
+            smoothed = Smoothed(recording)
             listeners.append(smoothed.add)
         if scorer:
             scorer.forget_tracks()
             listeners.append(scorer.add_tracks)
-        for radar, tracks in account.scans(labelled=bool(self._label)):
+        for radar, tracks in account.scans(labelled=bool(self._label or smoothed)):
             for listener in listeners:
                 listener(tracks)
             if self._label:
@@ -93,12 +93,6 @@ class Hindsight:
             with progress(source.steps(pipeline), source.scans, "scan", show_progress) as steps:
                 for step in steps:
                     self.add(step)
-
-
-def _smoothed(recording: Recording) -> Smoothed:
-    from gtphd_ros.view.smoothed import Smoothed
-
-    return Smoothed(recording)
 
 
 @contextmanager

@@ -25,10 +25,13 @@ RETURN_COLUMNS = {
     "doppler": 0.01,  # m/s with own motion removed; NaN if there is none
     "measured": 0.01,  # with own motion in it
     "radar": 1,  # its place in `Recording.radars`
-    "track": 1,  # the id of the one that took it, or 0
+    "live": 1,  # the id of the track that took it, or 0
+    "hindsight": 1,  # likewise, once `Smoothed` has told
 }
+SOURCE = len(RETURN_COLUMNS)  # a last column: its scan's number times `ROWS`, plus its row as sent
+ROWS = 2**24
 # Likewise of its standing objects.
-STANDING_COLUMNS = {"x": 0.01, "y": 0.01, "length": 0.05, "width": 0.05, "yaw": 0.03}
+STANDING_COLUMNS = {"x": 0.01, "y": 0.01, "length": 0.05, "width": 0.05, "yaw": 0.03, "id": 1}
 # Those of its tracks. A point has no length, and the last are the classes' probabilities.
 TRACK_COLUMNS = ("id", "x", "y", "vx", "vy", "length", "width", "yaw", "turnRate", *CLASSES)
 Place = tuple[float, float, float]  # x, y and yaw
@@ -43,7 +46,7 @@ _BINS = 100  # of step times, per factor of e
 
 
 def _no_returns() -> Floats:
-    return np.empty((0, len(RETURN_COLUMNS)))
+    return np.empty((0, SOURCE + 1))
 
 
 @dataclass
@@ -117,7 +120,8 @@ class Recording:
         """Takes in one step of the pipeline."""
         tracks = step.tracks
         scan = step.doppler, step.pose, step.topic, step.radar_frame_id, step.returns.doppler
-        self.add_scan(tracks.t, step.points, track_rows(tracks), *scan, step.mount, step.labels)
+        owners = step.labels, step.returns.rows
+        self.add_scan(tracks.t, step.points, track_rows(tracks), *scan, step.mount, *owners)
         if self.frames[-1].scan == self.scans:
             self.frames[-1].standing = spread(_standing(step.objects), self._quota)
         self._frame_id = step.frame_id
@@ -142,6 +146,7 @@ class Recording:
         measured: Floats | None = None,
         mount: Floats | None = None,
         labels: Ints | None = None,
+        sent: Ints | None = None,
     ) -> None:
         """Takes in a scan and the tracks after it, all in the tracking frame.
 
@@ -149,6 +154,7 @@ class Recording:
         doppler: (n,) with own motion removed, and measured: (n,) with it.
         pose, mount: (4, 4) from the radar's frame to the tracking frame, and to the vehicle's.
         labels: (n,) the id of the track that took each return, or 0.
+        sent: (n,) their rows in the message, unless it had just these.
         """
         rows = np.hstack([rows, np.zeros((len(rows), len(TRACK_COLUMNS) - rows.shape[1]))])
         pose = np.eye(4) if pose is None else pose
@@ -160,10 +166,13 @@ class Recording:
         self._note_vehicle(t, pose, mount, topic)
         self._note_round(t, topic)
         if self._round % self._stride == 0:
-            returns = np.empty((len(points), len(RETURN_COLUMNS)))
+            returns = np.zeros((len(points), SOURCE + 1))
             returns[:, :2] = points[:, :2]
             for column, values in enumerate((doppler, measured, radar, labels), start=2):
                 returns[:, column] = np.nan if values is None else values
+            returns[:, SOURCE] = self.scans * ROWS + (
+                np.arange(len(points)) if sent is None else sent
+            )
             moving = np.abs(returns[:, 2]) > _MOVING
             frame = self.frames[-1]
             frame.t, frame.scan, frame.tracks, frame.vehicle = t, self.scans, rows, self._vehicle
@@ -182,10 +191,11 @@ class Recording:
                 return math.exp(key / _BINS)
         return 0.0
 
-    def summary(self) -> str:
-        """One line on the size of the run."""
-        more = " or more" if len(self.lives) == _MAX_IDS else ""
-        counts = [(len(self.lives), "track"), (self.scans, "scan"), (self.returns, "return")]
+    def summary(self, lives: dict[int, Life] | None = None) -> str:
+        """One line on the size of the run, with its own tracks or those `lives`."""
+        ids = len(self.lives if lives is None else lives)
+        more = " or more" if ids == _MAX_IDS else ""
+        counts = [(ids, "track"), (self.scans, "scan"), (self.returns, "return")]
         tracks, scans, returns = (f"{n:,} {noun}{'s' * (n != 1)}" for n, noun in counts)
         frame = f", in the frame {self._frame_id}" if self._frame_id else ""
         return f"{tracks}{more} from {scans} and {returns}{frame}"
@@ -248,8 +258,8 @@ def track_rows(tracks: Tracks) -> Floats:
 
 
 def _standing(objects: Rows) -> Floats:
-    """(n, 5) `STANDING_COLUMNS` of the objects that have no track."""
-    columns = [objects[name] for name in ("position", "length", "width", "yaw")]
+    """(n, 6) `STANDING_COLUMNS` of the objects that have no track."""
+    columns = [objects[name] for name in ("position", "length", "width", "yaw", "id")]
     return np.column_stack(columns)[objects["trajectory_id"] == 0]
 
 

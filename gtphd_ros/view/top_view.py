@@ -84,7 +84,7 @@ class TopView:
         static, moving = spread(frame.static, _MAX_DOTS), spread(frame.moving, _MAX_DOTS)
         # Dots shrink where they would cover more than a fiftieth of the view.
         room = np.sqrt(72**2 * self._inches.prod() / 50 / (len(static) + len(moving) + 1))
-        self._boxes(frame.standing)
+        self._boxes(frame.standing[:, :5])
         self._dots(static, STATIC, float(np.clip(room, 1.2, 1.9)))
         self._dots(moving, MOVING, float(np.clip(room, 1.0, 2.1)))
         trails = [self._survey.trail(int(id_), index, _TRAIL) for id_ in frame.tracks[:, 0]]

@@ -116,7 +116,7 @@ class Browser:
     def screenshot(self):
         """PNG bytes."""
         self.evaluate("0")
-        return base64.b64decode(self.call("Page.captureScreenshot")["data"])
+        return base64.b64decode(self.call("Page.captureScreenshot", optimizeForSpeed=True)["data"])
 
     def told(self, method):
         return [event["params"] for event in self.events if event.get("method") == method]

@@ -25,5 +25,6 @@ def drive(seconds=6.0, speed=5.0, origin=(0.0, 0.0), tracks=True):
 
 def pixels_of(image, rgb, tolerance=12):
     """(n, 2) columns and rows of the pixels that have about that colour, given in 0..1."""
-    difference = np.asarray(image.convert("RGB"), float) - 255 * np.array(rgb)
-    return np.argwhere(abs(difference).max(axis=2) <= tolerance)[:, ::-1]
+    near = abs(np.arange(256) - 255 * np.array(rgb)[:, None]) <= tolerance  # by band and value
+    red, green, blue = map(np.asarray, image.convert("RGB").point(near.ravel().tolist()).split())
+    return np.argwhere(red & green & blue)[:, ::-1]

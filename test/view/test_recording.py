@@ -6,6 +6,7 @@ import pytest
 
 from gtphd_ros.colours import colour
 from gtphd_ros.scenery.inventory import OBJECT
+from gtphd_ros.stream.cloud import Returns
 from gtphd_ros.view import recording as module
 from gtphd_ros.view.recording import Recording
 from gtphd_ros.view.survey import Survey
@@ -69,7 +70,7 @@ def test_step_times_count_every_step_even_where_frames_are_dropped(monkeypatch):
         tracks = SimpleNamespace(t=0.1 * i, id=[1], state=np.ones((1, 4)), extent=np.ones((1, 3)))
         tracks.turn_rate, tracks.class_probabilities = np.zeros(1), np.zeros((1, 4))
         scan = {"points": NO_POINTS, "doppler": None, "pose": pose(0), "topic": ""}
-        scan |= {"radar_frame_id": "", "mount": None, "returns": SimpleNamespace(doppler=None)}
+        scan |= {"radar_frame_id": "", "mount": None, "returns": Returns(NO_POINTS)}
         scan |= {"labels": None, "objects": np.zeros(0, OBJECT)}
         recording.add(
             SimpleNamespace(tracks=tracks, seconds=cost, frame_id="odom", occupancy=None, **scan)

@@ -18,8 +18,10 @@ from gtphd_ros.stream.grid import Grid
 from gtphd_ros.stream.health import Status
 from gtphd_ros.study.scoring.comparison import compare
 from gtphd_ros.study.scoring.protocol import Protocol
+from gtphd_ros.trajectory import Tracks
 from gtphd_ros.view.recording import Recording
 from gtphd_ros.view.report import write_report
+from gtphd_ros.view.smoothed import Smoothed
 from support.browser import Browser
 from support.command import gtphd, read_tracks
 from support.grids import scene_steps
@@ -396,6 +398,32 @@ def test_the_switch_shows_the_tracks_and_scores_of_live_or_of_hindsight(browser,
         assert starts[name] == pytest.approx(read_tracks(files[name])["t"][0], abs=0.06)
     assert starts["hindsight"] < starts["live"] - 1.5
     assert browser.told("Runtime.exceptionThrown") == []
+
+
+def test_returns_have_the_colour_and_id_of_their_track_live_and_in_hindsight(show):
+    recording, points = Recording(), np.array([[0.0, 2], [3, 0]])
+    rows = np.array([[1, 0, 0, 0, 0, 0, 0, 0]], float)
+    owners = {"labels": np.array([0, 1]), "sent": np.array([0, 2])}
+    recording.add_scan(0.0, points, rows, np.ones(2), **owners)
+    columns = [np.zeros((2, *shape)) for shape in ((), (), (), (4,), (4, 4), (3,), ())]
+    hindsight = Tracks(0.0, np.array([2, 3]), *columns, list, labels=np.array([0, 3, 2]))
+    (smoothed := Smoothed(recording)).add(hindsight)
+    page = show(recording, smoothed=smoothed)
+    for id_, count in ((2, "2 tracks"), (1, "1 track ")):
+        pixels = drawn(page, colour(id_))
+        page.mouse("Moved", *pixels[pixels[:, 0].argmax()].tolist())
+        assert f"taken by track {id_}" in page.texts("#tip:not([hidden])")[0]
+        assert page.texts("header p:not([hidden])")[0].startswith(count)
+        page.press("h")
+
+
+def test_a_standing_object_tells_its_id_and_size(show):
+    recording = drive()
+    recording.frames[0].standing = np.array([[1, 0, 4.5, 1.5, 0, 77]], float)
+    page = show(recording)
+    page.press("f")
+    page.mouse("Moved", *centre(page).tolist())
+    assert page.texts("#tip:not([hidden])") == ["Standing object 77\n4.5 × 1.5 m"]
 
 
 def test_with_no_hindsight_there_is_no_switch(show):

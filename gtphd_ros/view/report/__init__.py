@@ -38,12 +38,13 @@ def write_report(
 ) -> None:
     """Writes the page. `statuses` are the diagnostics at the run's end."""
     survey = Survey(recording)
-    data, headline, scores = run_data(recording, survey), "", ""
-    accounts = {"live": (data["tracks"], comparison)}
+    data, summary, headline, scores = run_data(recording, survey), "", "", ""
+    accounts = {"live": (data["tracks"], recording.lives, comparison)}
     if smoothed:
         data["hindsight"] = tracks_data(smoothed.frames, smoothed.lives, recording)
-        accounts["hindsight"] = data["hindsight"], smoothed.comparison
-    for name, (tracks, compared) in accounts.items():
+        accounts["hindsight"] = data["hindsight"], smoothed.lives, smoothed.comparison
+    for name, (tracks, lives, compared) in accounts.items():
+        summary += f'<p data-of="{name}">{escape(recording.summary(lives))}</p>'
         if compared:
             from gtphd_ros.view.report import truth  # loads SciPy
 
@@ -57,7 +58,7 @@ def write_report(
         script="\n".join(_source(f"{name}.js") for name in _SCRIPTS),
         data=text.replace("<", "\\u003c"),  # A name must not close the element.
         title=escape(title),
-        summary=escape(recording.summary()),
+        summary=summary,
         frames=f"{len(recording.frames):,}",
         share=f"{(len(survey.static) + len(survey.moving)) / max(recording.returns, 1):.0%}",
         start=f"{recording.start:.3f}",

@@ -17,7 +17,7 @@ function connectKeys(player) {
     d: () => player.pan(-PAN, 0),
     f: () => player.toggleFollowing("vehicle"),
     t: () => player.toggleFollowing("selection"),
-    h: () => player.switchTo(player.run.tracks === player.run.accounts.live ? "hindsight" : "live"),
+    h: () => player.switchTo(player.run.tracks.name === "live" ? "hindsight" : "live"),
     0: () => player.fit(),
     escape: () => player.select(null),
   };

@@ -55,13 +55,13 @@ class Player {
   }
 
   markAccount() {
-    const { accounts, tracks } = this.run;
-    element("accounts").hidden = !accounts.hindsight;
+    const { name } = this.run.tracks;
+    element("accounts").hidden = !this.run.accounts.hindsight;
     for (const button of element("accounts").children) {
-      button.ariaPressed = accounts[button.dataset.account] === tracks;
+      button.ariaPressed = button.dataset.account === name;
     }
     for (const part of document.querySelectorAll("[data-of]")) {
-      part.hidden = accounts[part.dataset.of] !== tracks;
+      part.hidden = part.dataset.of !== name;
     }
   }
 
@@ -252,7 +252,7 @@ class Player {
     tip.hidden = !point && !box;
     if (tip.hidden) return;
     tip.textContent = point
-      ? describeReturn(point, run.frames[index], run.radars)
+      ? describeReturn(point, run.frames[index], run)
       : describeBox(box);
     const beside = (at, size, room) =>
       `${Math.max(at + 14 + size > room ? at - 14 - size : at + 14, 0)}px`;

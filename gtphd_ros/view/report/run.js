@@ -133,7 +133,8 @@ function loadRun() {
   const run = JSON.parse(element("data").textContent);
   run.jumps = new Set(run.jumps);
   run.frames.forEach((frame, index) => (frame.index = index));
-  const [live, hindsight] = [run.tracks, run.hindsight].map((it) => it && loadTracks(it, run));
+  const load = (name, account) => account && { name, ...loadTracks(account, run) };
+  const [live, hindsight] = [load("live", run.tracks), load("hindsight", run.hindsight)];
   run.accounts = { live, hindsight };
   run.tracks = hindsight ?? live;
   return run;

@@ -23,7 +23,7 @@ class TopView {
     this.drawGrid(step);
     if (layers.has("scenery")) this.drawScenery();
     if (layers.has("map")) this.drawMap(index);
-    if (layers.has("standing")) this.drawStanding(index);
+    for (const box of this.standing(index)) this.drawBox(box);
     for (const kind of ["static", "moving"]) this.drawDots(this.returns(index, kind), shade(kind));
     if (selected?.states.length) this.drawWholePath(selected);
     for (const box of this.boxes(index)) this.drawBox(box);
@@ -52,6 +52,12 @@ class TopView {
 
   boxes(index) {
     return this.run.tracks.truth?.boxes[index].filter(({ state }) => this.layers.has(state)) ?? [];
+  }
+
+  standing(index) {
+    const { frames, standingColumns } = this.run;
+    const boxes = this.layers.has("standing") ? unpack(frames[index].standing, standingColumns) : [];
+    return boxes.map((box) => ({ ...box, state: "standing" }));
   }
 
   /** Metres between grid lines: 1, 2 or 5 times a power of ten. */
@@ -133,23 +139,16 @@ class TopView {
     context.restore();
   }
 
-  drawStanding(index) {
-    const { frames, standingColumns } = this.run;
-    for (const box of unpack(frames[index].standing, standingColumns)) {
-      this.drawBox({ ...box, state: "standing" });
-    }
-  }
-
-  /** A return that a track took has its colour. Hindsight has other tracks than took them. */
+  /** A return that a track took has its colour. */
   drawDots(points, colour) {
-    const { tracks, accounts } = this.run;
-    const colours = tracks === accounts.live && this.layers.has("tracks") ? tracks.colours : {};
+    const { tracks } = this.run;
+    const colours = this.layers.has("tracks") ? tracks.colours : {};
     // Thousands of full-sized dots would bury the tracks.
     const smallest = points.length > 1000 ? 1 : 2;
     const size = Math.round(clamp(0.25 * this.camera.scale, smallest, 2 * smallest));
-    for (const { x, y, track } of points) {
-      this.context.fillStyle = colours[track] ?? colour;
-      const [left, top] = this.camera.toScreen(x, y);
+    for (const point of points) {
+      this.context.fillStyle = colours[point[tracks.name]] ?? colour;
+      const [left, top] = this.camera.toScreen(point.x, point.y);
       this.context.fillRect(Math.round(left - size / 2), Math.round(top - size / 2), size, size);
     }
   }
@@ -165,6 +164,7 @@ class TopView {
     context.rotate(-yaw);
     context.strokeStyle = shade(state);
     context.lineWidth = isQuiet ? 1 : 2;
+    if (state === "ignored") context.setLineDash([3, 3]);
     context.strokeRect(-long / 2, -short / 2, long, short);
     context.restore();
   }
@@ -331,6 +331,6 @@ class TopView {
   }
 
   boxAt(index, left, top) {
-    return this.nearest(this.boxes(index), left, top);
+    return this.nearest([...this.boxes(index), ...this.standing(index)], left, top);
   }
 }

@@ -29,9 +29,9 @@ function describeTrack({ id, states, start, end }, frame, classes) {
   ].join("\n");
 }
 
-function describeReturn(point, frame, radars) {
+function describeReturn(point, frame, { radars, tracks }) {
   const lines = [`Return of ${radars[point.radar] ?? "a radar"}`];
-  if (point.track) lines.push(`taken by live track ${point.track}`);
+  if (point[tracks.name]) lines.push(`taken by track ${point[tracks.name]}`);
   if (frame.radars[point.radar]) {
     const [x, y, yaw] = frame.radars[point.radar];
     const turn = Math.atan2(point.y - y, point.x - x) - yaw;
@@ -51,6 +51,7 @@ function nameTruth(id, className) {
 
 function describeBox(box) {
   const size = box.length > 0 ? `\n${describeSize(box)} m` : "";
+  if (box.state === "standing") return `Standing object ${box.id}${size}`;
   return `True ${box.className || "object"} ${box.id}: ${box.state}${size}`;
 }
 
