@@ -85,8 +85,8 @@ def _play(source: BagSource, node: Harness, listener: _Listener) -> Counter[str]
             if len(batch) >= _BATCH_MESSAGES or sum(batch) + len(record.data) > _BATCH_BYTES:
                 _catch_up(node, listener, sent.total())
                 batch.clear()
-            try:
-                message = source.bag.decode(record)
+            try:  # A vendor's message has been decoded already, to make a cloud of it.
+                message = None if record.topic in source.bag.decoders else source.bag.decode(record)
             except InputError as error:
                 source.bag.warn(f"{error}, and is skipped")
                 continue
@@ -120,7 +120,8 @@ def _publishers(source: BagSource, node: Harness) -> dict[str, Any]:
     names |= dict.fromkeys(source.static_transforms, "/tf_static")
     publishers = {}
     for topic, name in names.items():
-        kind = message_class(source.bag.topics[topic].msgtype)
+        is_vendors = topic in source.bag.decoders
+        kind = PointCloud2 if is_vendors else message_class(source.bag.topics[topic].msgtype)
         qos = LATCHED if name == "/tf_static" else 100
         try:
             publishers[topic] = node.node.create_publisher(kind, name, qos)

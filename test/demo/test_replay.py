@@ -9,13 +9,10 @@ import pytest
 from rclpy.serialization import deserialize_message
 
 from gtphd_ros.ros.interfaces import message_class
+from support.command import gtphd
 
 for library in ("rosbags", "matplotlib", "tqdm"):
     pytest.importorskip(library)
-
-
-def run(module, *arguments):
-    return subprocess.run([sys.executable, "-m", module, *arguments], check=True, timeout=600)
 
 
 def rows(path):
@@ -23,11 +20,12 @@ def rows(path):
         return list(csv.DictReader(file))
 
 
-def assert_node_equals_command_line(bag, config, folder):
-    run("gtphd_ros.demo.replay", bag, "--config", config, "--output", folder)
-    run("gtphd_ros.cli", "track", bag, "--config", config, "-o", folder / "offline.csv")
+def assert_node_equals_command_line(bag, config, folder, least=100):
+    replay = [sys.executable, "-m", "gtphd_ros.demo.replay", bag, "--config", config]
+    subprocess.run([*replay, "--output", folder], check=True, timeout=600)
+    assert gtphd("track", bag, "--config", config, "-o", folder / "offline.csv") == 0
     live, offline = rows(folder / "tracks.csv"), rows(folder / "offline.csv")
-    assert len(offline) > 100
+    assert len(offline) > least
     assert [(r["t"], r["id"], r["kind"]) for r in live] == [
         (r["t"], r["id"], r["kind"]) for r in offline
     ]
@@ -38,21 +36,17 @@ def assert_node_equals_command_line(bag, config, folder):
 
 
 def test_the_simulated_street(tmp_path):
-    run("gtphd_ros.cli", "simulate", "street", "-o", tmp_path / "street")
+    assert gtphd("simulate", "street", "-o", tmp_path / "street") == 0
     assert_node_equals_command_line(tmp_path / "street", "default", tmp_path)
 
 
-def test_zero_stamps_take_bag_time(tmp_path):
-    from gtphd_ros.io.bag_writer import BagWriter
-    from gtphd_ros.sim.messages import scene_messages
-    from gtphd_ros.sim.scenes import SCENES
+def test_a_vendors_message_whose_stamps_are_zero(tmp_path):
+    from support.vendor import HEADER, PLAIN, Vendor, floats
 
-    with BagWriter(tmp_path / "bag") as bag:
-        for ns, topic, message in scene_messages(SCENES["crossing"](), 0, bag.types, 10**18):
-            if topic.startswith("/radar"):
-                message.header.stamp.sec = message.header.stamp.nanosec = 0
-                bag.write(topic, message, ns)
-    assert_node_equals_command_line(tmp_path / "bag", "default", tmp_path)
+    acme = Vendor(f"{HEADER};Item[] items", floats(PLAIN))
+    acme.header = lambda _: acme.make("std_msgs/msg/Header", frame_id="radar")
+    bag = acme.write(tmp_path, lambda k: {"items": acme.items(k, PLAIN)})
+    assert_node_equals_command_line(bag, "default", tmp_path, least=20)
 
 
 @pytest.mark.parametrize(
@@ -65,9 +59,9 @@ def test_a_real_recording(shared, tmp_path, name, config):
 def test_the_built_types_decode_a_written_bag(tmp_path):
     from rosbags.rosbag2 import Reader
 
-    run("gtphd_ros.cli", "simulate", "convoy", "-o", tmp_path / "in")
+    assert gtphd("simulate", "convoy", "-o", tmp_path / "in") == 0
     outputs = "-o", tmp_path / "tracks.csv", "--bag", tmp_path / "out"
-    run("gtphd_ros.cli", "track", tmp_path / "in", *outputs)
+    assert gtphd("track", tmp_path / "in", *outputs) == 0
     with Reader(tmp_path / "out") as reader:
         decoded = {connection.topic: [] for connection in reader.connections}
         for connection, _, data in reader.messages():

@@ -67,6 +67,7 @@ def test_the_advice_on_its_axes_cures_them(capsys):
     turned = write_bag(Path("turned"), old_clouds("/radar", turn=right_down_forward))
     gtphd("track", turned, "-o", "tracks.csv")
     assert "--mount X,Y,Z,-90deg,0,-90deg" in capsys.readouterr().err
+    assert gtphd("inspect", turned) == 0 and "along z" in capsys.readouterr().out
     found = tracks(turned, "--mount", MOUNT, "--bag", "mounted")
     assert "along z" not in capsys.readouterr().err
     assert len(set(found[:, 0])) == 2
