@@ -1,6 +1,8 @@
 """Short seeded runs of each experiment, which also guard the scores in docs/paper.md."""
 
 import json
+from functools import cache
+from unittest.mock import patch
 
 import pytest
 
@@ -77,19 +79,24 @@ def test_fmcw_measures_the_boards_and_says_that_it_is_simulated(tmp_path, capsys
 
 
 @pytest.fixture(scope="module")
-def seed_3(tmp_path_factory):
-    return reproduce(tmp_path_factory.mktemp("alone"), "fmcw", 2, "--seed", "3")
+def fmcw(tmp_path_factory):
+    """Gives the scores of two runs, and spares the figures, which take longer than those."""
+
+    def scores(*flags):
+        with patch.multiple("gtphd_ros.study.experiments.fmcw", FIGURES=(), figures=lambda _: ()):
+            return reproduce(tmp_path_factory.mktemp("fmcw"), "fmcw", 2, *flags)
+
+    return cache(scores)
 
 
-def test_the_seed_alone_decides_the_result(tmp_path, seed_3):
-    assert reproduce(tmp_path, "fmcw", 2, "--seed", "3", "--jobs", "2") == seed_3
-    assert reproduce(tmp_path, "fmcw", 2, "--seed", "4") != seed_3
+def test_the_seed_alone_decides_the_result(fmcw):
+    assert fmcw("--seed", "3", "--jobs", "2") == fmcw("--seed", "3") != fmcw("--seed", "4")
 
 
-def test_a_cluster_gives_the_same_result(tmp_path, seed_3):
+def test_a_cluster_gives_the_same_result(tmp_path, fmcw):
     pytest.importorskip("distributed")
     with local_cluster(tmp_path / "dask") as address:
-        assert reproduce(tmp_path, "fmcw", 2, "--seed", "3", "--cluster", address) == seed_3
+        assert fmcw("--seed", "3", "--cluster", address) == fmcw("--seed", "3")
 
 
 def test_an_output_that_cannot_be_written_is_refused_at_once(tmp_path, capsys):
