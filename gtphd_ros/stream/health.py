@@ -206,6 +206,13 @@ class Health:
             else:
                 self.resolve(topic, f"radar {frame}", f"{topic}: '{frame}' is tracked again")
 
+    def lacks_a_radar(self) -> bool:
+        """Whether one that was heard is blind or has stopped."""
+        return any(
+            self.radars.is_blind(topic) or self._silence(source, self.now)
+            for topic, source in self._wanted().items()
+        )
+
     def status(self, now: int) -> list[Status]:
         """The state of the tracker, then that of each input."""
         inputs = [self._input_status(topic, now) for topic in sorted(self._wanted())]

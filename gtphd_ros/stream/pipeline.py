@@ -244,7 +244,7 @@ class Pipeline:
             radar_velocity=engine.velocity,
             mount=place.mount,
             reckoned=place.reckoned,
-            degraded=engine.degraded,
+            degraded=engine.degraded or self.health.lacks_a_radar(),
             turn_rate=estimator.turn_rate,
             occupancy=engine.static_map,
             read_objects=engine.objects,

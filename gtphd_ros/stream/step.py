@@ -52,7 +52,7 @@ class Step:
     radar_velocity: Floats  # (3,)
     mount: Floats | None = None  # (4, 4) from the radar's frame to the vehicle's, if known
     reckoned: bool = False  # odometry has stopped, and the pose comes from Doppler
-    degraded: bool = False  # odometry has stopped or is contradicted, or this radar tells nothing
+    degraded: bool = False  # odometry has stopped or is contradicted, or a radar is blind or silent
     turn_rate: float = 0.0  # rad/s of the vehicle
     occupancy: Callable[[Floats, int], Cells] | None = None  # the static map, until the next step
     read_objects: Callable[[bool], Rows] = lambda _: np.zeros(0, OBJECT)  # `Engine.objects`

@@ -43,10 +43,16 @@ def test_a_blind_radar_is_said_and_its_misses_end_no_track(kind, others):
     assert run.tracker.level == OK
     run.play(between(events, 2, 4))
     assert run.tracker.level == (WARN if others else ERROR) and "blind" in run.tracker.message
-    assert [step for step in run.steps if step.topic == "/radar"][-1].degraded
+    assert all(step.degraded for step in run.steps[-4:])
     run.play(between(events, 4, 6))
     assert run.tracker.level == OK and len(run.warned("blind")) == 1
+    assert not run.steps[-1].degraded
     run.assert_two_cars()
+
+
+def test_the_others_steps_are_degraded_once_a_radar_has_stopped():
+    run = Run(between(DRIVE.clouds(), 0, 2) + OTHER.clouds() + POSES)
+    assert not any(step.degraded for step in run.steps[:40]) and run.steps[-1].degraded
 
 
 def test_a_radar_that_sends_only_what_moves_is_not_blind_in_an_empty_room():
