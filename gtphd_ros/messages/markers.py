@@ -26,6 +26,7 @@ _ARROW_SECONDS = 1.0  # an arrow ends where its target will be by then
 _BARB = 0.6  # m at most
 _TRAIL_STATES = 16  # at most
 _TURNING = 0.15  # rad/s, below which a label would show mostly noise
+_LETTER = 0.42  # m, the mean width of one in a label, which is centred on its place
 _CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j, 1 + 1j]).repeat(2)[1:-1] / 2
 _GREY = (0.45, 0.5, 0.57)
 _PATH_ALPHA = 0.55
@@ -145,12 +146,13 @@ def _label(track: Trajectory) -> _Marker:
     words = [f"#{track.id}", track.class_name, f"{hypot(*track.velocity.tolist()):.1f} m/s"]
     if abs(track.turn_rate) > _TURNING:
         words.append(f"{degrees(track.turn_rate):+.0f} deg/s")
+    text = " ".join(filter(None, words))
     return _Marker(
         "labels",
         id=track.id % 2**31,
         type=_TEXT,
-        position=(x, y + track.width / 2 + 3.0, 1.5),
+        position=(x, y + track.width / 2 + 0.8 + _LETTER * len(text) / 2, 1.5),
         scale=(0.3, 0, 0.9),  # width of a space, unused, height
         rgb=colour(track.id),
-        text=" ".join(filter(None, words)),
+        text=text,
     )
