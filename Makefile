@@ -29,7 +29,7 @@ SOURCES := build/sources.txt CMakeLists.txt package.xml \
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD := 1
 
 .PHONY: demo replay test lint test-core test-checked test-ros test-oldest bench latency accuracy ros clean
-.PHONY: lane-messages lane-ros lane-core always
+.PHONY: lane-messages lane-ros lane-core lane-checked always
 
 demo: .venv/installed
 	$(VENV)/gtphd simulate street -o out/demo/street
@@ -50,13 +50,13 @@ else \
 fi
 endef
 
-# Two lanes, each of which takes its targets in turn. More would only wait for colcon's lock.
+# Two lanes at a time, each of which takes its targets in turn. More would wait for colcon's lock.
 LANES := $(MAKE) --no-print-directory --jobs 2 --output-sync=recurse
 LANE := MAKEFLAGS= $(MAKE) --no-print-directory DISTRO=$(DISTRO) PYTHON=$(PYTHON)
 
 test:
 	@$(LANES) lint lane-messages
-	@$(LANES) lane-ros lane-core
+	@$(LANES) lane-ros lane-core lane-checked
 
 lane-messages:
 	@$(LANE) $(BUILD)/has-tf2_msgs $(BUILD)/has-radar_msgs $(BUILD)/has-vision_msgs
@@ -65,7 +65,10 @@ lane-ros:
 	@$(LANE) test-ros
 
 lane-core:
-	@$(LANE) test-core test-checked
+	@$(LANE) test-core
+
+lane-checked:
+	@$(LANE) test-checked
 
 lint: .venv/installed-test
 	$(VENV)/ruff check .
