@@ -29,33 +29,27 @@ def as_grid(message):
     return Grid((info.origin.position.x, info.origin.position.y), cells)
 
 
-def test_a_planner_gets_the_parked_car_and_not_the_one_that_crosses():
+def last_heard(kind, topic, qos):
+    """By its only listener, for whom alone the node must make the map."""
     items, heard = messages(SCENE), []
-    clouds = [message for topic, message in items if topic == RADAR]
+    clouds = [message for name, message in items if name == RADAR]
     with running({"source_timeout": 60}) as live:
-        subscription = live.harness.node.create_subscription(
-            OccupancyGrid, "/gtphd/static_map", heard.append, AS_NAV2
-        )
+        subscription = live.harness.node.create_subscription(kind, topic, heard.append, qos)
         live.wait(subscription.get_publisher_count)
         live.send(items)
         live.wait(lambda: heard and heard[-1].header.stamp == clouds[-3].header.stamp)
-    grid = as_grid(heard[-1])
+    return heard[-1]
+
+
+def test_a_planner_gets_the_parked_car_and_not_the_one_that_crosses():
+    grid = as_grid(last_heard(OccupancyGrid, "/gtphd/static_map", AS_NAV2))
     assert gap(grid, 40 - CAR.length / 2 - 6j) < 0.6
     assert abs(occupied(grid) - (40 - 6j)).max() < 3.5
     assert (at(grid, 25), at(grid, -10)) == (0, -1)
 
 
 def test_an_obstacle_layer_gets_the_same_as_a_scan_from_the_vehicle():
-    items, heard = messages(SCENE), []
-    clouds = [message for topic, message in items if topic == RADAR]
-    with running({"source_timeout": 60}) as live:
-        subscription = live.harness.node.create_subscription(
-            LaserScan, "/gtphd/static_scan", heard.append, qos_profile_sensor_data
-        )
-        live.wait(subscription.get_publisher_count)
-        live.send(items)
-        live.wait(lambda: heard and heard[-1].header.stamp == clouds[-3].header.stamp)
-    scan = heard[-1]
+    scan = last_heard(LaserScan, "/gtphd/static_scan", qos_profile_sensor_data)
     ranges = np.array(scan.ranges)
     angles, step = np.linspace(scan.angle_min, scan.angle_max, len(ranges), retstep=True)
     assert scan.header.frame_id == "base_link" and step == pytest.approx(scan.angle_increment)
