@@ -12,7 +12,7 @@ uint8 CLASS_CAR=2  # Likewise.
 uint8 CLASS_LARGE_VEHICLE=3  # Likewise.
 
 uint64 id  # The same whether it stands or moves, and never reused while the node runs.
-uint64 trajectory_id  # Its id in TrajectoryArray and in the returns, or 0 while it has no track.
+uint64 trajectory_id  # Its track in TrajectoryArray and the returns, the oldest of several, or 0.
 uint8 motion  # One of MOTION_*.
 float32 existence  # Probability that the object exists.
 float32 age  # Since it was first detected.
