@@ -72,6 +72,7 @@ cdef class Recorder:
             life.confirmed |= user.weight > 0.5 or user.id > 0
             if user.split and user.sighted < 2 * RECENT:  # It has been two bodies from the start.
                 self.measurements[user.track].clear()
+                life.track = 0  # which frees its returns, for both to be followed back through
                 continue
             if c.cell < 0 or partitions is None:
                 continue
