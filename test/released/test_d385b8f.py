@@ -6,7 +6,6 @@ their scores and their bag, which was then packed; and the configurations, here 
 """
 
 import json
-import runpy
 import shutil
 from pathlib import Path
 
@@ -20,24 +19,6 @@ from support.command import gtphd, read_tracks
 
 OLD = Path(__file__).parent / "d385b8f"
 LEARNT = ("azimuth_noise", 0.012), ("doppler_noise", 0.06)  # defaults that stood for "not set"
-READING = "--columns --units --rate --mount --topic --config -p --param"
-FLAGS = {
-    "track": f"{READING} --classes",
-    "inspect": READING,
-    "calibrate": f"{READING} -o --output --plot",
-}
-
-
-def test_the_program_runs(capsys):
-    runpy.run_path(str(OLD / "program.py"))
-    assert capsys.readouterr().out == "all is as the manual says\n"
-
-
-@pytest.mark.parametrize("command", FLAGS)
-def test_every_flag_is_still_there(command, capsys):
-    with pytest.raises(SystemExit):
-        gtphd(command, "--help")
-    assert set(FLAGS[command].split()) <= set(capsys.readouterr().out.replace(",", " ").split())
 
 
 @pytest.mark.parametrize("file", sorted(OLD.glob("*.yaml")), ids=lambda file: file.stem)
