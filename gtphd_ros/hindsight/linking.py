@@ -13,6 +13,7 @@ from gtphd_ros.hindsight.path import states_at
 from gtphd_ros.hindsight.pieces import Pieces
 from gtphd_ros.parameters import Config
 from gtphd_ros.road.grouping import Grouping
+from gtphd_ros.trajectory import CLASSES
 
 _SURELY = 8.0  # ln odds either way, past which a pair counts for no more
 _REAPPEARING = 1.0  # 1/s at which a hidden road user comes back into sight
@@ -20,6 +21,9 @@ _CROWDING = 50  # times the mean, the births where others have just been: they s
 _OFF_CENTRE = 0.3, 0.15  # m, and share of the length, by which two pieces' centres differ
 _SLIP = 0.3  # m/s, the same of their velocities
 _MISCALLED = 0.05  # chance that two pieces of one road user seem to be of different classes
+_MERGING = -1.0  # ln odds against undoing what the filter kept apart, as when it merges
+_APPEARING = 1.0  # ln odds that what begins, or ends, beside a vehicle is a part of it
+_TOGETHER = 1.0  # s within which two pieces begin or end for one cause
 
 
 def link(pieces: Pieces, config: Config, estimator: Estimator) -> list[list[int]]:
@@ -67,6 +71,7 @@ def _log_odds(pieces: Pieces, config: Config, estimator: Estimator) -> dict[tupl
             ]
         )
         odds[later["track"] == piece["track"]] = math.inf  # a long track, which was cut up
+        odds[later["track"] == piece["companion"]] = -math.inf
         found |= {(a, a + 1 + k): odds[k] for k in np.flatnonzero(odds > -_SURELY).tolist()}
     return found
 
@@ -121,4 +126,8 @@ def _on_one_body(
             theirs = pieces.rows(others[k])
             theirs = theirs[: theirs["scan"].searchsorted(piece["last"]["scan"], "right")]
             odds[k] = -log_odds_of_two(grouping, piece, rows, others[k], theirs)
-    return odds
+    # A road user seldom comes or goes right beside a vehicle, but a piece of that vehicle does.
+    ends = sum(abs(others[end]["t"] - piece[end]["t"]) > _TOGETHER for end in ("first", "last"))
+    return np.asarray(
+        odds + _MERGING + _APPEARING * ends * piece["classes"][CLASSES.index("car") :].sum()
+    )

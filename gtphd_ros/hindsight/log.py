@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 STEP = np.dtype(
     [("radar", int), ("sent", int), ("angle", float), ("shift", complex), ("velocity", complex)]
 )
+_BLOCK = 4096  # returns that are read at a time
 
 
 class Logged(NamedTuple):
@@ -80,6 +81,14 @@ class Log:
     def returns_of(self, scans: Rows) -> Rows:
         """The returns of some scans in a row."""
         return self.returns.read(scans["first"][0], scans["first"][-1] + scans["count"][-1])
+
+    def assign(self, places: Ints, track: int) -> None:
+        """Give a track the returns at those places in the recording, which are in order."""
+        for block in np.unique(places // _BLOCK):
+            near = places[places // _BLOCK == block]
+            returns = self.returns.read(near[0], near[-1] + 1)
+            returns["track"][near - near[0]] = track
+            self.returns.replace(near[0], returns)
 
     def _note(
         self, users: RoadUsers, scan: PreparedScan, partitions: Partitions | None, rows: Ints | None

@@ -1,11 +1,13 @@
-"""Each of the filter's tracks, smoothed and followed to its first and its last return."""
+"""Each of the filter's tracks: smoothed, followed to its ends, and split if it is two people."""
 
 from __future__ import annotations
+
+from itertools import count
 
 import numpy as np
 
 from gtphd_ros.arrays import Ints, Rows
-from gtphd_ros.hindsight import ghosts
+from gtphd_ros.hindsight import abreast, ghosts
 from gtphd_ros.hindsight.estimator import Estimator, top_speed
 from gtphd_ros.hindsight.follower import Follower
 from gtphd_ros.hindsight.log import Log, Logged
@@ -17,6 +19,7 @@ _END = np.dtype([("scan", int), ("t", float), ("state", float, 4), ("covariance"
 PIECE = np.dtype(
     [
         *((name, int) for name in Logged._fields),
+        ("companion", int),  # the track of the one who walks beside it, or 0
         ("first", _END),
         ("last", _END),
         ("evidence", float, 2),
@@ -31,7 +34,7 @@ PIECE = np.dtype(
     ]
 )
 
-_SCANS, _RETURNS = 32, 4096  # that are read at a time
+_SCANS = 32  # that are read at a time
 _MOST_FOLLOWED = 2048  # scans, so that a piece stays small
 _DOUBT = 5.0  # fall of the ln likelihood ratio at which following gives up
 _GAIN = 1.0  # of that ratio, which pays for having tried every place to end
@@ -47,35 +50,35 @@ class Pieces:
         table = np.zeros(len(log.tracks), PIECE)
         for piece, logged in zip(table, log.tracks, strict=True):
             piece["track"], piece["id"], piece["epoch"] = logged.track, logged.id, logged.epoch
-            if len(rows := self._believed(logged)):
+            # Whatever existed later existed before. A track that faded took only clutter since.
+            rows = log.measurements.read(logged.start, logged.stop)
+            if len(rows := rows[: np.flatnonzero(rows["weight"] > 0.5).max(initial=-1) + 1]):
+                estimator.smooth(rows)
+                self._describe(piece, rows)
                 piece["evidence"] = ghosts.evidence(rows)
                 piece["real"] = ghosts.probability_real(piece["evidence"])
-        self._owners: Ints = np.unique(table["track"][table["real"] > 0.5])
-        order = np.argsort(-table["evidence"][:, 0], kind="stable")  # The longest choose first.
-        for k in order[: np.count_nonzero(table["real"])]:
-            self._complete(table[k], self._believed(log.tracks[k]))
-        table = table[table["real"] > 0]
+        likely = np.flatnonzero(table["real"] > 0.5)
+        self._owners: Ints = np.unique(table["track"][likely])
+        fresh, parts = count(table["track"].max(initial=0) + 1), []
+        # The longest are the first to choose among the free returns.
+        for k in sorted(likely, key=lambda k: -table["evidence"][k, 0]):
+            piece, rows = table[k], self.rows(table[k])
+            before, after = (self._follow(piece, rows, backwards) for backwards in (True, False))
+            if len(before) or len(after):
+                self._describe(piece, rows := join([before[::-1], rows, after]))
+            if piece["classes"][0] > 0.5 and abreast.log_odds_of_two(rows) > 0:
+                parts.append(self._split(piece, rows, next(fresh)))
+        table = np.concatenate([table[table["real"] > 0], np.array(parts, PIECE)])
         self.table: Rows = table[np.argsort(table["first"]["scan"], kind="stable")]
 
     def rows(self, piece: np.void) -> Rows:
         """Its smoothed measurements."""
         return self._store.read(piece["start"], piece["stop"])
 
-    def _believed(self, logged: Logged) -> Rows:
-        """Whatever existed later existed before. A track that faded took only clutter since."""
-        rows = self._log.measurements.read(logged.start, logged.stop)
-        return rows[: np.flatnonzero(rows["weight"] > 0.5).max(initial=-1) + 1]
-
-    def _complete(self, piece: np.void, rows: Rows) -> None:
-        estimator = self._estimator
-        estimator.smooth(rows)
-        body = estimator.body([rows])
-        estimator.smooth(rows, body)
-        if piece["real"] > 0.5:
-            before, after = (self._follow(piece, rows, backwards) for backwards in (True, False))
-            if len(before) or len(after):
-                rows = join([before[::-1], rows, after])
-                estimator.smooth(rows, body)
+    def _describe(self, piece: np.void, rows: Rows) -> None:
+        """Find the body that the rows show, smooth them under its model, and keep them."""
+        body = self._estimator.body([rows])
+        self._estimator.smooth(rows, body)
         piece["start"], piece["stop"] = self._store.append(rows), len(self._store)
         for name, end in (("first", rows[0]), ("last", rows[-1])):
             piece[name] = end["scan"], end["t"], end["state"][:4], end["covariance"][:4, :4]
@@ -85,6 +88,21 @@ class Pieces:
         if body.views:
             piece["likelihoods"], piece["returns"] = body.views.likelihoods, body.views.returns
         piece["acceleration"] = rows["acceleration"][:, ::2].sum(axis=1).max() / 2
+
+    def _split(self, piece: np.void, rows: Rows, track: int) -> np.void:
+        """Leave it the person on the left, and give a piece of that `track` for the other."""
+        for row in rows:
+            scan = self._log.scans.read(row["scan"], row["scan"] + 1)
+            returns = self._log.returns_of(scan)
+            on_right = abreast.leftward(row, scan["origin"] + returns["offset"]) <= 0
+            theirs = np.flatnonzero(on_right & (returns["track"] == piece["track"]))
+            self._log.assign(scan["first"] + theirs, track)
+        other = piece.copy()
+        other["track"], other["id"] = track, 0
+        other["companion"], piece["companion"] = piece["track"], track
+        self._describe(piece, abreast.lane(rows, left=True))
+        self._describe(other, abreast.lane(rows, left=False))
+        return other
 
     def _follow(self, piece: np.void, rows: Rows, backwards: bool) -> Rows:
         """The measurements beyond one end, whose returns then belong to the piece."""
@@ -106,11 +124,7 @@ class Pieces:
         found, taken = follower.result()
         if follower.best < _GAIN:
             return found[:0]
-        taken.sort()
-        for places in np.split(taken, np.flatnonzero(np.diff(taken // _RETURNS)) + 1):
-            returns = log.returns.read(places[0], places[-1] + 1)
-            returns["track"][places - places[0]] = piece["track"]
-            log.returns.replace(places[0], returns)
+        log.assign(np.sort(taken), piece["track"])
         return found
 
 

@@ -24,7 +24,7 @@ cdef Measurement measurement
 cdef StoredScan stored_scan
 MEASUREMENT = dtype_of(measurement, sizeof(Measurement))
 SCAN = dtype_of(stored_scan, sizeof(StoredScan))
-RETURN = np.dtype([("track", "p"), ("row", "i4"), ("rest", "f4", 11)], align=True)
+RETURN = np.dtype([("track", "p"), ("row", "i4"), ("offset", "f4", 2), ("rest", "f4", 9)])
 
 cdef size_t LONGEST = 1024  # measurements in a piece, so that a long life need not fit in memory
 

@@ -14,8 +14,7 @@ from gtphd_ros.hindsight import account
 from gtphd_ros.hindsight.log import Log
 from gtphd_ros.sim.radar import Radar
 from gtphd_ros.sim.scene import Scene
-from gtphd_ros.sim.scenes import SCENES
-from gtphd_ros.sim.world import BUS, CAR, RoadUser, Route
+from gtphd_ros.sim.world import BUS, CAR, PEDESTRIAN, RoadUser, Route
 from gtphd_ros.stream.pipeline import Pipeline
 from support.command import gtphd, read_tracks
 from support.messages import SECOND
@@ -96,16 +95,46 @@ def test_a_bus_has_one_class_and_one_size_and_a_better_velocity():
     assert one[1:4] == ("large vehicle", pytest.approx(12, abs=1.5), pytest.approx(2.5, abs=0.4))
     assert np.ptp(live["length"]) > 1 and abs(whole["yaw"]).max() < 0.1
     place, velocity = errors(whole, scene)
-    assert place.max() < 1 and velocity.mean() < errors(live, scene)[1].mean()
+    assert place.max() < 0.5 and velocity.mean() < errors(live, scene)[1].mean()
 
 
-def test_cars_in_convoy_stay_three():
-    scene = replace(SCENES["convoy"](), duration=4)
+def test_a_car_that_mostly_shows_one_spot_has_the_size_of_its_fullest_view():
+    scene = Scene(
+        12, [RoadUser(replace(CAR, returns=2, faces=0), Route(15 + 3j, 0, 3))], posts=POSTS
+    )
+    returns = returns_of(scene)
+    t, x, y, _ = returns.T
+    rear = 15 - Radar.offset + 3 * t - CAR.length / 2
+    far = (t > 1.4) & (abs(x - rear - 2) < 3) & (abs(y - 3) < 2)
+    returns[far, 1:3] = np.c_[rear[far], np.full(far.sum(), 3)]
+    _, whole = track(returns)
+    assert set(whole[["class", "id"]].tolist()) == {("car", 1)} and 4 < whole["length"][0] < 5
+
+
+@pytest.mark.parametrize(("lanes", "noise"), [((0, 0.7), 0.005), ((0,), 0.02)])
+def test_people_abreast_are_two_and_one_with_noisy_bearings_is_one(lanes, noise):
+    person = RoadUser(replace(PEDESTRIAN, returns=1, detection=1), Route(25, 0, 1.3))
+    radar = Radar(false_alarms=0, noise=(0.1, noise, 0.07))
+    returns = returns_of(Scene(6, [person], radars=[radar]))
+    whose = np.random.default_rng(0).integers(len(lanes), size=len(returns))
+    returns[:, 2] += np.array(lanes)[whose]  # Each scan has one return, of either.
+    _, whole = track(returns, "--hindsight-labels", "after.csv")
+    places = sorted((whole["y"][whole["id"] == id_].mean(), id_) for id_ in set(whole["id"]))
+    found, ids = np.transpose(places)
+    assert found == pytest.approx(lanes, abs=0.15) and len(whole) > 0.9 * len(ids) * len(returns)
+    assert (read_tracks("after.csv")["id"] == ids[whose]).mean() > 0.9
+
+
+@pytest.mark.parametrize(
+    "starts", [(10, 18.5, 27), (15, 21.5), (45, 45 + 3j)], ids=["convoy", "queue", "abreast"]
+)
+def test_cars_that_keep_together_are_apart_from_the_first_scan(starts):
+    scene = Scene(3, [RoadUser(CAR, Route(start, 0, 6)) for start in starts], posts=POSTS)
     _, whole = track(returns_of(scene))
-    ids = whole["id"][np.argsort(whole["x"] - 5 * whole["t"])].reshape(3, -1)
-    for user, (id_, *_) in enumerate(ids):
-        assert errors(whole[whole["id"] == id_], scene, user)[0].max() < 1
-    assert len(set(whole["id"])) == 3
+    assert len(set(whole["id"])) == len(starts)
+    for user in range(len(starts)):
+        own = whole[errors(whole, scene, user)[0] < 1]
+        assert len(set(own["id"])) == 1 and len(own) == len(set(whole["t"])) == 40
 
 
 def test_what_seemed_to_move_and_never_got_anywhere_is_dropped():
