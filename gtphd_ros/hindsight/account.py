@@ -56,15 +56,12 @@ class Account:
         self._log, self._estimator = log, Estimator(config)
         self._pieces = Pieces(log, config, self._estimator)
         self._lives: list[_Life] = []
-        output, table = config.output, self._pieces.table
-        least = _CAUTION * output.min_existence / (1 + (_CAUTION - 1) * output.min_existence)
+        output = config.output
+        least = _times_the_odds(output.min_existence, _CAUTION)
         fresh, used = count(max((track.id for track in log.tracks), default=0) + 1), {0}
         for group in link(self._pieces, config, self._estimator):
-            pieces = table[group]
-            # A scrap of a body looks like a ghost, which is no reason to doubt the rest.
-            pooled = ghosts.probability_real(pieces["evidence"].sum(axis=0))
-            existence = max(pooled, pieces["real"].max())
-            existence *= self._probability_there(pieces, config.target.survival)
+            pieces = self._pieces.table[group]
+            existence = self._existence(pieces, config.target.survival)
             age = pieces["last"]["t"].max() - pieces["first"]["t"].min()
             moved = pieces["top_speed"].max() >= output.min_speed
             if existence > least and age >= output.min_age and moved:
@@ -106,13 +103,17 @@ class Account:
                 yield radars[steps["radar"][k]], Tracks(float(scans["t"][k]), **now, _trace=list)
             alive = [life for life in alive if life.last >= stop]
 
-    def _probability_there(self, pieces: Rows, survival: float) -> float:
-        """Whatever existed later existed before. But a target seldom ends within a given second,
-        so a track that was never seen again, and never quite believed, was likelier clutter."""
+    def _existence(self, pieces: Rows, survival: float) -> float:
+        """The probability that there was such a source of returns, and that it was no ghost."""
+        # A scrap of a body looks like a ghost, which is no reason to doubt the rest.
+        real = max(ghosts.probability_real(pieces["evidence"].sum(axis=0)), pieces["real"].max())
+        # A target seldom ends within a given second, so a track that was never seen again, and
+        # never quite believed, was likelier clutter.
         stop = self._log.epochs[pieces["epoch"][0] + 1]
         left = self._log.scans.read(stop - 1, stop)["t"][0] - pieces["last"]["t"].max()
-        weight, unseen = pieces["weight"].max(), 1 - survival if left > 1 else 1.0
-        return float(weight * unseen / (1 - weight + weight * unseen))
+        return float(
+            real * _times_the_odds(pieces["weight"].max(), 1 - survival if left > 1 else 1)
+        )
 
     def _labels(self, number: int, scan: np.void, sent: int, owners: Ints) -> Ints:
         """(sent,) the id of the trajectory that has each row of a scan, or 0."""
@@ -160,6 +161,10 @@ class Account:
         near = life.pieces[(last >= since - _MARGIN) & (first <= until + _MARGIN)]
         rows = join([self._pieces.rows(piece) for piece in near])
         return rows if len(near) == 1 else rows[np.argsort(rows["scan"], kind="stable")]
+
+
+def _times_the_odds(probability: float, factor: float) -> float:
+    return factor * probability / (1 - probability + factor * probability)
 
 
 def _owners(lives: list[_Life]) -> Ints:

@@ -2,8 +2,6 @@ from gtphd_ros.arrays import Ints, Rows
 from gtphd_ros.parameters import Target
 
 class Follower:
-    t: float
-    score: float
     best: float
     def __init__(self, end: Rows, rate: float, target: Target) -> None: ...
     def follow(

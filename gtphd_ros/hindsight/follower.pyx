@@ -37,11 +37,11 @@ cdef class Follower:
     cdef Gaussian g
     cdef Measurement last
     cdef object dtype
-    cdef double rate, visibility, visible, log_survival
+    cdef double rate, visibility, visible, log_survival, t, score
     cdef vector[Measurement] found
     cdef vector[Index] taken  # returns, by their place in the recording
     cdef Index kept, kept_returns  # of those, up to the likeliest end
-    cdef readonly double t, score, best
+    cdef readonly double best
 
     def __init__(self, end, double rate, target):
         self.last, self.dtype = (<Measurement*>rows_of(end, sizeof(Measurement)))[0], end.dtype

@@ -15,7 +15,7 @@ from gtphd_ros.parameters import Config
 from gtphd_ros.road.grouping import Grouping
 from gtphd_ros.trajectory import CLASSES
 
-_SURELY = 8.0  # ln odds either way, past which a pair counts for no more
+_CONCLUSIVE = 8.0  # ln odds either way, past which a pair counts for no more
 _REAPPEARING = 1.0  # 1/s at which a hidden road user comes back into sight
 _CROWDING = 50  # times the mean, the births where others have just been: they share lanes
 _OFF_CENTRE = 0.3, 0.15  # m, and share of the length, by which two pieces' centres differ
@@ -44,7 +44,7 @@ def link(pieces: Pieces, config: Config, estimator: Estimator) -> list[list[int]
         shared = until + 1 - np.maximum(first[ours, None], first[theirs])  # scans
         i, j = np.nonzero(shared > 0)
         pairs = np.sort([ours[i], theirs[j]], axis=0).T.tolist()
-        if shared[i, j] @ [min(odds.get((p, q), -_SURELY), _SURELY) for p, q in pairs] >= 0:
+        if shared[i, j] @ [min(odds.get((p, q), -_CONCLUSIVE), _CONCLUSIVE) for p, q in pairs] >= 0:
             joined = groups.pop(group_of[b])
             groups[group_of[a]] += joined
             for k in joined:
@@ -72,7 +72,7 @@ def _log_odds(pieces: Pieces, config: Config, estimator: Estimator) -> dict[tupl
         )
         odds[later["track"] == piece["track"]] = math.inf  # a long track, which was cut up
         odds[later["track"] == piece["companion"]] = -math.inf
-        found |= {(a, a + 1 + k): odds[k] for k in np.flatnonzero(odds > -_SURELY).tolist()}
+        found |= {(a, a + 1 + k): odds[k] for k in np.flatnonzero(odds > -_CONCLUSIVE).tolist()}
     return found
 
 

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 STEP = np.dtype(
     [("radar", int), ("sent", int), ("angle", float), ("shift", complex), ("velocity", complex)]
 )
-_BLOCK = 4096  # returns that are read at a time
+_RETURNS = 4096  # that are read at a time
 
 
 class Logged(NamedTuple):
@@ -84,8 +84,8 @@ class Log:
 
     def assign(self, places: Ints, track: int) -> None:
         """Give a track the returns at those places in the recording, which are in order."""
-        for block in np.unique(places // _BLOCK):
-            near = places[places // _BLOCK == block]
+        for block in np.unique(places // _RETURNS):
+            near = places[places // _RETURNS == block]
             returns = self.returns.read(near[0], near[-1] + 1)
             returns["track"][near - near[0]] = track
             self.returns.replace(near[0], returns)

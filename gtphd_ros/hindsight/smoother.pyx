@@ -20,7 +20,7 @@ from gtphd_ros.hindsight.rows cimport Measurement, rows_of
 
 cdef double ANYWHERE = 1e4  # m², of the first position
 cdef Index SWEEPS = 2  # the first about the filter's states; more gain little
-cdef double SURELY = 6  # sigmas of a speed in a period, from which its fold is known
+cdef double UNAMBIGUOUS = 6  # sigmas of a speed in a period, from which its fold is known
 
 
 cdef struct Stage:
@@ -63,7 +63,7 @@ def smooth(measurements, double speed, double dof):
 cdef void refold(Measurement* m) nogil:
     """Where Doppler wraps, positions alone say how often. A young track had to guess."""
     ray = times(m.ray, 1 / m.count)
-    if squared(m.period) > squared(SURELY) * quadratic(velocity_covariance(m), ray):
+    if squared(m.period) > squared(UNAMBIGUOUS) * quadratic(velocity_covariance(m), ray):
         fold = m.period * floor((dot(ray, velocity(m)) - m.speed / m.count) / m.period + 0.5)
         m.ray_speed, m.speed = plus(m.ray_speed, times(m.ray, fold)), m.speed + m.count * fold
 

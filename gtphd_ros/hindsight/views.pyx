@@ -27,7 +27,7 @@ from gtphd_ros.filter.births import with_no_past
 from gtphd_ros.filter.mixture import COMPONENT
 from gtphd_ros.road import motion
 
-cdef double LUMPY = 0.5  # Returns crowd at a few wheels and lamps, so many are worth about two.
+cdef double CLUMPED = 0.5  # Returns crowd at a few wheels and lamps, so many are worth about two.
 cdef double PARTLY = 0.5  # chance that a view of one return a scan shows only a part of a car
 cdef double FILLING = 1.5  # further returns in a scan with which that falls by a factor of e
 cdef double REVEALING = 6  # returns in a scan from which they mostly reach a body's ends
@@ -120,7 +120,7 @@ cdef class Views:
         features.doppler_variance /= sighted
         class_likelihoods(&user, &self.fastest, classes)
         weight = features.returns * user.sighted / CORRELATION
-        power = temper(self.returns, weight) / temper(self.returns, 0)  # `fit` has had the latter
+        power = temper(self.returns, weight) / temper(self.returns, 0)  # as each view has had that
         self.catalogue.infer(user.fit, power, classes, self.returns, &self.nearest, &self.body)
         self.measure_reach()
         self.likelihoods = np.array(classes)
@@ -154,7 +154,7 @@ cdef class Views:
         spread = self.body.spread
         for k in range(n):
             m, c = &rows[k], &mixture.components[k]
-            m.acceleration, m.turning, m.lumpy = c.acceleration, c.turning, LUMPY
+            m.acceleration, m.turning, m.lumpy = c.acceleration, c.turning, CLUMPED
             askew = m.heading_variance * spread.x
             m.spread = rotated(Sym(spread.x, 0, spread.y + askew), heading(m))
             m.to_centre = times(turned(to_returns(&self.body, aspect(m).eye), heading(m)), -1)

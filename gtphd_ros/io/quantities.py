@@ -67,19 +67,32 @@ QUANTITIES = {
 POSITION_COVARIANCE = ("cov_xx", "cov_xy", "cov_yy")
 VELOCITY_COVARIANCE = ("cov_vxvx", "cov_vxvy", "cov_vyvy")
 EXTENT = ("extent_xx", "extent_xy", "extent_yy")
+_CENTRE = "center_# centre_# #_center #_centre translation_# pose_position_# t#"
+
+
+def _also(quantity: str, names: str) -> Quantity:
+    known = QUANTITIES[quantity]
+    return _quantity(known.units, " ".join([*known.names, names]))
+
 
 # Those of a table of tracks, or of truth.
 OF_AN_OBJECT = {
-    **{name: QUANTITIES[name] for name in (*CLOCKS, "x", "y", "vx", "vy", "ego_x", "ego_y")},
+    **{name: QUANTITIES[name] for name in (*CLOCKS, "ego_x", "ego_y")},
+    **{axis: _also(axis, _CENTRE.replace("#", axis)) for axis in "xy"},
+    **{f"v{axis}": _also(f"v{axis}", f"{axis}_velocity") for axis in "xy"},
     "id": _quantity(
-        units.NONE, "id track_id object_id target_id instance_id instance_token track_uuid uuid"
+        units.NONE,
+        "id track_id object_id obj_id target_id agent_id instance_id instance_token "
+        "track_uuid uuid",
     ),
-    "class": _quantity(units.NONE, "class class_name category category_name label"),
+    "class": _quantity(
+        units.NONE, "class class_name category category_name label object_type agent_type type"
+    ),
     "length": _quantity(units.LENGTH, "length"),
     "width": _quantity(units.LENGTH, "width"),
     "yaw": _quantity(units.ANGLE, "yaw"),
     "existence": _quantity(units.NONE, "existence existence_probability"),
-    "ignore": _quantity(units.NONE, "ignore ignored dont_care"),
+    "ignore": _quantity(units.NONE, "ignore ignored is_ignored dont_care"),
     "required": _quantity(units.NONE, "required"),
     **{
         name: _quantity(units.NONE, name)

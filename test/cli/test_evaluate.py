@@ -147,6 +147,9 @@ def test_classes_are_the_truths_whatever_the_tracks_call_them(evaluate):
     ("header", "row", "flags"),
     [
         ("timestamp,instance_token,x,y", "{us},a3f9,{x},0", []),
+        ("timestamp_ns,track_uuid,tx_m,ty_m", "{us}000,a3f9,{x},0", []),
+        ("trackId,timestamp_ms,xCenter,yCenter", "1,{ms},{x},0", []),
+        ("%time,field.id,field.pose.position.x,field.pose.position.y", "{us}000,1,{x},0", []),
         ("sec;nanosec;Track ID;x [cm];y [cm]", "{s};0;car 1;{cm},0;0", []),
         ("clock who east north", "{ms} 7 {x} 0", ["--columns", "t=clock,id=who,x=east,y=north"]),
         ("", "{s},1,car,{cm},0", ["--columns", "t,id,_,x,y", "--units", "x=cm"]),
@@ -180,12 +183,8 @@ def test_truth_is_scored_at_its_own_times(evaluate):
 def test_uneven_scans_with_truth_at_each_are_scored_row_for_row(evaluate):
     times = np.cumsum(np.random.default_rng(0).uniform(0.002, 0.05, 200))
     truth = walk(times) + walk(times[::2], 2, 9)
-    assert errors(evaluate(walk(times[::3]) + walk(times, 2, 9), truth)["scores"]) == [
-        300,
-        133,
-        100,
-        0,
-    ]
+    tracks = walk(times[::3]) + walk(times, 2, 9)
+    assert errors(evaluate(tracks, truth)["scores"]) == [300, 133, 100, 0]
 
 
 def test_recordings_are_pooled_as_pairs_or_by_their_names(tmp_path, capsys):
