@@ -46,14 +46,14 @@ cdef inline Matrix predict(
     chord, turn = times(midway, dt * (midway.y / half if half else 1.0)), turned(midway, midway)
     step, after = turned(velocity, chord), turned(velocity, turn)
     fade = exp(-span / TURN_MEMORY)
-    F.at[0][:] = [1, 0, chord.x, -chord.y, -step.y * dt / 2]
-    F.at[1][:] = [0, 1, chord.y, chord.x, step.x * dt / 2]
-    F.at[2][:] = [0, 0, turn.x, -turn.y, -after.y * dt]
-    F.at[3][:] = [0, 0, turn.y, turn.x, after.x * dt]
-    F.at[4][:] = [0, 0, 0, 0, fade]
+    fill(F.at[0], 1, 0, chord.x, -chord.y, -step.y * dt / 2)
+    fill(F.at[1], 0, 1, chord.y, chord.x, step.x * dt / 2)
+    fill(F.at[2], 0, 0, turn.x, -turn.y, -after.y * dt)
+    fill(F.at[3], 0, 0, turn.y, turn.x, after.x * dt)
+    fill(F.at[4], 0, 0, 0, 0, fade)
     for i in range(<int>STATES):
         off[i] = g.x[i] - about[i]
-    g.x[:] = [about[0] + step.x, about[1] + step.y, after.x, after.y, fade * about[4]]
+    fill(g.x, about[0] + step.x, about[1] + step.y, after.x, after.y, fade * about[4])
     for i in range(<int>STATES):
         g.x[i] += inner(F.at[i], off)
     transform(g.P, &F)
@@ -66,7 +66,7 @@ cdef inline Matrix predict(
     both = scale(add(scale(acceleration, 1 / 2.0), scale(swerve, 1 / 8.0)), span * dt)
     add_block(g, X, VX, both)
     add_block(g, VX, X, both)
-    off[:] = [side.x * dt * dt / 6, side.y * dt * dt / 6, side.x * dt / 2, side.y * dt / 2, 0.5]
+    fill(off, side.x * dt * dt / 6, side.y * dt * dt / 6, side.x * dt / 2, side.y * dt / 2, 0.5)
     for i in range(<int>STATES):
         g.P[i][<int>TURN] += turning * span * off[i]
         g.P[<int>TURN][i] += turning * span * off[i]
@@ -88,7 +88,7 @@ cdef inline int scalars(const Measurement* m, Vec centre, Scalar* parts) nogil:
     for _ in range(2):
         rays = quadratic(m.ray_ray, axis)
         if rays > 1e-9:
-            parts[n].h[:] = [0, 0, axis.x, axis.y, dot(axis, lever)]
+            fill(parts[n].h, 0, 0, axis.x, axis.y, dot(axis, lever))
             parts[n].z = dot(axis, m.ray_speed) / rays
             parts[n].variance = (m.speed_noise + m.doppler_spread * max(m.moving, AT_REST)) / rays
             n += 1
@@ -109,6 +109,11 @@ cdef inline Innovation update(Gaussian* g, const Scalar* part) nogil:
             g.P[i][j] -= v.gain[i] * v.gain[j] * v.variance
             g.P[j][i] = g.P[i][j]
     return v
+
+
+cdef inline void fill(double* row, double x, double y, double vx, double vy, double turn) nogil:
+    """Cython 0.29 assigns to a slice only with the GIL."""
+    row[0], row[1], row[2], row[3], row[4] = x, y, vx, vy, turn
 
 
 cdef inline double inner(const double* a, const double* b) nogil:
