@@ -53,7 +53,8 @@ def samples(path):
             c = engine.filter.mixture.records()[[user["row"] for user in users]]
             place, velocity = (c["position"] + c["to_centre"]) @ (1, 1j), c["velocity"] @ (1, 1j)
             for user, true in zip(users, is_true(truth, raw.t, place, velocity), strict=True):
-                if np.isfinite(true) and user["piece"] < 1 and user["cues"]["tail"] < 0.05:
+                whole = user["id"] or user["distinct"] > 0
+                if np.isfinite(true) and whole and user["cues"]["tail"] < 0.05:
                     rows.append((user["cues"], true))
         return tracks
 

@@ -92,7 +92,7 @@ class Radar:
     )
     extended_detection: float = _define(0.85, "", "The same for an extended target.", 0.01, 0.999)
     clutter_density: float = _define(
-        0.02, "1/m²", "Static returns in a scan of open ground; all clutter, if ideal.", 1e-12, 1e3
+        0.01, "1/m²", "Static returns in a scan of open ground; all clutter, if ideal.", 1e-12, 1e3
     )
     moving_clutter: float = _define(
         5e-6, "s/m³", "False moving returns in a scan, before more are learnt.", 1e-12, 1e3
@@ -190,7 +190,7 @@ class Target:
     walking_noise: float = _define(
         0.25, "m/s", "The same for a slow, small target, if that is less.", 1e-4, 100, live=True
     )
-    survival: float = _define(0.92, "", "Probability of lasting one second in view.", 0.01, 0.9999)
+    survival: float = _define(0.98, "", "Probability of lasting one second in view.", 0.01, 0.9999)
     max_unseen: float = _define(8.0, "s", "Time with no detection that ends a track.", 0.01, 1e4)
     stay_point: float = _define(0.7, "", "Probability of staying a point for one second.", 0.01, 1)
     stay_extended: float = _define(
@@ -235,7 +235,7 @@ class Vehicle:
 class Birth:
     """What is expected of a new target."""
 
-    point_rate: float = _define(1.3, "1/s", "New point targets.", 0, 1e4)
+    point_rate: float = _define(2.5, "1/s", "New point targets.", 0, 1e4)
     extended_rate: float = _define(0.6, "1/s", "New extended targets.", 0, 1e4)
     area: float = _define(1e4, "m²", "Area over which those rates are spread evenly.", 1, 1e8)
     speed: float = _define(1.5, "m/s", "Velocity along each axis, 1 sigma.", 0.01, 1e3)

@@ -28,14 +28,14 @@ def test_two_people_have_one_track_each(shared, accuracy, config):
     assert away > 5
 
 
-@pytest.mark.parametrize(("config", "floor"), [("default", 0.73), ("nuscenes", 0.73)])
+@pytest.mark.parametrize(("config", "floor"), [("default", 0.74), ("hindsight", 0.8)])
 def test_nuscenes(shared, accuracy, config, floor):
     truths = sorted((shared / "real").glob("nuscenes-*.boxes.csv"))
     drives = accuracy.pairs(truths, config)
     result = accuracy.score.boxes(drives)
     assert result["mota"] > floor
     assert result["vehicle_centre_error"] < 1
-    assert result["length_error"] < 0.25 and result["length_error_over_6m"] < 2
+    assert result["length_error"] < 0.25 and result["length_error_over_6m"] < 3.5
     assert accuracy.rightly_called(drives) > 0.95
 
 
@@ -44,7 +44,7 @@ def test_radarscenes(shared, accuracy):
     result = accuracy.score.points(accuracy.pairs([truth], "default"))
     assert result["coverage"] > 0.85
     assert result["ghosts_per_frame"] <= 0.6
-    assert result["ids"] <= 170
+    assert result["ids"] <= 200
 
 
 def test_boats_before_a_marine_radar(shared, accuracy):

@@ -1,11 +1,10 @@
 """One body or two? The odds of `road/grouping.pyx`, over all the time that two pieces share."""
 
-from libc.math cimport log
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.mixture cimport TURN, X, Y
 from gtphd_ros.filter.sym2 cimport (
-    Sym, Vec, add, clamp, det, inverse, isotropic, left, local, minus, norm, plus, quadratic,
+    Sym, Vec, add, clamp, inverse, isotropic, left, local, minus, norm, plus, quadratic,
     squared, times,
 )
 from gtphd_ros.filter.vectors cimport Index
@@ -13,12 +12,9 @@ from gtphd_ros.hindsight.aspect cimport (
     aspect, centre, gather, heading, velocity, velocity_covariance,
 )
 from gtphd_ros.hindsight.rows cimport Measurement, rows_of
-from gtphd_ros.road.grouping cimport Context, Grouping, saturate
+from gtphd_ros.road.grouping cimport Context, Grouping, log_odds_by_motion, saturate
 from gtphd_ros.road.sample cimport KEPT, RECENT, Point, thin
 
-# As when the filter merges tracks.
-cdef double ALIKE = 0.2  # m/s, 1 sigma, between parts of one body
-cdef double TRAFFIC = 1.0  # m/s, 1 sigma, between neighbours
 cdef double SURELY = 10  # ln odds, past which one look counts for no more
 
 
@@ -60,10 +56,7 @@ def log_odds_of_two(Grouping grouping, earlier, earlier_rows, later, later_rows)
 cdef double by_motion(const Measurement* a, const Measurement* b, Vec here):
     swing = times(left(minus(centre(b), here)), (a.state[TURN] + b.state[TURN]) / 2)
     slip = minus(minus(velocity(b), velocity(a)), swing)
-    one = add(add(velocity_covariance(a), velocity_covariance(b)), isotropic(squared(ALIKE)))
-    two = add(one, isotropic(squared(TRAFFIC)))
-    unlike = quadratic(inverse(one), slip) - quadratic(inverse(two), slip)
-    return 0.5 * (unlike - log(det(two) / det(one)))
+    return log_odds_by_motion(slip, add(velocity_covariance(a), velocity_covariance(b)))
 
 
 cdef double by_place(

@@ -70,7 +70,7 @@ cdef class Recorder:
                 life.track = self.tracks = self.tracks + 1
             life.id, life.scan = user.id, self.scans
             life.confirmed |= user.weight > 0.5 or user.id > 0
-            if user.split and user.sighted < 2 * RECENT:  # It has been two bodies from the start.
+            if user.split_at == scan.t and user.sighted < 2 * RECENT:  # It was two from the start.
                 self.measurements[user.track].clear()
                 life.track = 0  # which frees its returns, for both to be followed back through
                 continue

@@ -10,12 +10,9 @@ from gtphd_ros.radar.prepared_scan cimport PreparedScan
 from gtphd_ros.radar.resolution cimport Resolution
 from gtphd_ros.radar.static_map cimport StaticMap
 
-cdef double MAP_GAIN = 1.5  # the map smears a post over four squares
 cdef double BEARING_ERROR = 0.02  # rad; it leaks the radar's own speed into a static range rate
 cdef double MOVING = 2  # scales of a static return's range rate, past which one may start a track
-cdef double LIMBS = 0.15  # m/s that any moving body adds to a range rate
-cdef double LIMBS_AT_REST = 0.08
-cdef double SPEED_NOISE = 0.025  # of the range rate
+cdef double LIMBS = 0.1  # m/s that any body adds to a range rate
 cdef double DOPPLER_SPAN = 30  # m/s over which moving clutter is spread
 cdef double MOST_SCATTER = 0.5  # m/s, beyond which a range rate tells nothing of the scenery's
 
@@ -82,7 +79,7 @@ cdef void by_place(PreparedScan scan, StaticMap ground, FalseAlarms alarms, doub
     false_alarms = alarms.density(scan, rows)
     for i in rows:
         z, one = &scan.returns[i], &scan.detections[i]
-        clutter = MAP_GAIN * ground.density(z.position) + DOPPLER_SPAN * moving + false_alarms[i]
+        clutter = ground.density(z.position) + DOPPLER_SPAN * moving + false_alarms[i]
         z.log_clutter = log(clutter / one.confidence)
 
 
@@ -100,12 +97,11 @@ cdef void by_doppler(
     for i in range(scan.returns.size()):
         z, one = &scan.returns[i], &scan.detections[i]
         scale2 = calm + squared(BEARING_ERROR * dot(left(one.ray), scan.velocity))
-        z2, mapped = squared(one.speed) / scale2, MAP_GAIN * ground.density(z.position)
+        z2, mapped = squared(one.speed) / scale2, ground.density(z.position)
         if scan.period:
             mapped = (mapped + share * fresh[i]) / filled
         z.ray, z.speed, z.moving = one.ray, one.speed, z2 > squared(MOVING)
-        z.speed_noise = scale2 + squared(LIMBS if z.moving else LIMBS_AT_REST)
-        z.speed_noise += squared(SPEED_NOISE * one.speed)
+        z.speed_noise = scale2 + squared(LIMBS)
         # Student's t with three degrees of freedom: even walls now and then seem to move.
         if_static = 6 * sqrt(3) / M_PI / (sqrt(scale2) * squared(3 + z2))
         clutter.push_back((open_ground + mapped) * if_static + moving)

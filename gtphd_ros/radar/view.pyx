@@ -1,10 +1,10 @@
 # cython: auto_pickle=True
 """Where a radar sees."""
 
-from libc.math cimport INFINITY, exp, fabs
+from libc.math cimport INFINITY, exp, fabs, sqrt
 
-from gtphd_ros.filter.mixture cimport Mixture
-from gtphd_ros.filter.sym2 cimport clamp, minus, squared
+from gtphd_ros.filter.mixture cimport Mixture, position_covariance
+from gtphd_ros.filter.sym2 cimport clamp, minus, squared, trace
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.radar.prepared_scan cimport PreparedScan, polar, sector
 
@@ -49,7 +49,13 @@ cdef class View:
                 self.reach[k] = max(self.reach[k], at.distance)
             for i in range(mixture.components.size()):
                 c = &mixture.components[i]
-                c.detectability = self.covers(polar(scan, minus(c.position, scan.origin)))
+                at = polar(scan, minus(c.position, scan.origin))
+                doubt = sqrt(trace(position_covariance(c))) / at.distance  # rad
+                c.detectability = (
+                    self.covers(Polar(at.distance, at.bearing - doubt))
+                    + self.covers(at)
+                    + self.covers(Polar(at.distance, at.bearing + doubt))
+                ) / 3
 
     cdef double covers(self, Polar at) nogil:
         if self.width:

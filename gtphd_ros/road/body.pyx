@@ -25,13 +25,9 @@ cdef Index SAMPLED = 8  # returns of one scan that are kept
 cdef double MEMORY = 4  # s of detections; long enough to see a body from more than one side
 cdef double SPARSE = 6  # returns in a scan at which they tell half of what independent ones would
 cdef double SATURATED = 60  # independent returns, past which the catalogue's own error dominates
-# Returns a second that the expected spread counts for in the filter's extent.
-cdef double RIGID_PULL = 300  # of a vehicle, whose outline is known
-cdef double LOOSE_PULL = 20  # of a person, who has none
+cdef double PULL = 250  # returns a second that the expected spread counts for in the extent
 cdef double ASKEW = 0.5  # rad², of a heading that is not known
 
-cdef double SETTLED = 0.3  # s of detections at which the features are half believed
-cdef double SLOWING = 60  # s in which a top speed is forgotten: a car is a car at the lights
 cdef double LIMBS = 0.35  # m/s, usual micro-Doppler spread of a person
 cdef double RIGID = 0.15  # m/s, the same of a vehicle that stands,
 cdef double WHEELS = 0.04  # and the share of its speed that the wheels add
@@ -107,12 +103,11 @@ def observe(RoadUsers users, PreparedScan scan, Partitions partitions):
 def infer(RoadUsers users, Catalogue catalogue, PreparedScan scan, double dt, bint revises):
     """Revise the bodies that are new or due, and tell the filter of all."""
     cdef Index j
-    slowing = exp(-dt / SLOWING)
     with nogil:
         for user in users.all:
             c, features = heaviest(users, user), &user.features
             doubt = sqrt(quadratic(velocity_covariance(c), unit(c.velocity)))
-            features.top_speed = max(features.top_speed * slowing, norm(c.velocity) - 2 * doubt)
+            features.top_speed = max(features.top_speed, norm(c.velocity) - 2 * doubt)
             due = user.fitted_at + min(REVISIT, (scan.t - c.born) / 4) + ROUNDING
             if not user.body.size.x or (revises and c.seen > user.fitted_at and scan.t > due):
                 revise(user, c, catalogue, scan)
@@ -140,7 +135,7 @@ cdef void revise(RoadUser* user, const Component* c, Catalogue catalogue, Prepar
         user.fitted = kept * user.fitted + fresh
     class_likelihoods(user, c, classes)
     catalogue.infer(user.fit, temper(returns, user.fitted), classes, returns, &aspect, &user.body)
-    user.plausible, user.fitted_at = catalogue.evidence(classes), scan.t
+    user.fitted_at = scan.t
     find_centre(user, c, scan.origin)
 
 
@@ -158,14 +153,13 @@ cdef inline void tell(Component* c, const RoadUser* user, double dt) nogil:
     if c.extended:
         dof, askew = c.v - <double>DOF_OFFSET, min(user.heading_variance, ASKEW) * spread.x
         expected = rotated(Sym(spread.x, 0, spread.y + askew), user.heading)
-        pull = RIGID_PULL + walks(user) * (LOOSE_PULL - RIGID_PULL)
-        c.V = scale(blend(extent(c), expected, -expm1(-pull * dt / dof)), dof)
+        c.V = scale(blend(extent(c), expected, -expm1(-PULL * dt / dof)), dof)
 
 
 cdef void class_likelihoods(const RoadUser* user, const Component* c, double* likelihoods) nogil:
     """Of its features, taken as independent and heavy-tailed."""
     cdef int k
-    features, belief = &user.features, user.sighted / (user.sighted + SETTLED)
+    features = &user.features
     # Each class may take the speed that suits it best, among those that the track may have had.
     slowest = log(max(features.top_speed, 1.0))
     fastest = max(slowest, log(norm(c.velocity) + 2 * sqrt(trace(velocity_covariance(c)))))
@@ -179,7 +173,7 @@ cdef void class_likelihoods(const RoadUser* user, const Component* c, double* li
         fit *= student(features.rcs, USUAL[k].rcs) if features.rcs else 1.0
         speed = USUAL[k].speed
         error = (clamp(speed.mean, slowest, fastest) - speed.mean) / speed.sigma
-        likelihoods[k] = exp(-0.5 * squared(error)) / speed.sigma * pow(fit, belief)
+        likelihoods[k] = exp(-0.5 * squared(error)) / speed.sigma * fit
 
 
 cdef inline double student(double value, Normal usual) nogil:

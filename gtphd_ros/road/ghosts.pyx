@@ -4,26 +4,26 @@ A ghost exists as a source of returns, so the filter rightly tracks it. It is on
 "Existence" in docs/road-users.md.
 """
 
-from libc.math cimport exp, fabs, log, log1p
+from libc.math cimport exp, log, log1p
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.cells cimport Cell
 from gtphd_ros.filter.mixture cimport Component, extent, velocity_covariance
 from gtphd_ros.filter.partitions cimport Partitions
 from gtphd_ros.filter.sym2 cimport (
-    add, clamp, dot, left, minus, norm, plus, quadratic, squared, times, trace, unit,
+    add, clamp, dot, minus, norm, plus, quadratic, squared, times, trace, unit,
 )
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
 from gtphd_ros.radar.static_map cimport StaticMap
-from gtphd_ros.road.user cimport Cues, RoadUser, is_reported, sighting, walks
+from gtphd_ros.road.user cimport Cues, RoadUser, is_confirmed, sighting, walks
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 # ln odds of an echo for one unit of each cue. See the docs for which are fitted.
 cdef Cues WEIGHTS = dict(
-    wall=3.13, image=4, bounce=12, tail=13, clutter=0.28, doubted=1.57, range_rate=-0.62,
-    oncoming=-1.86, own_speed=0.41, false_alarms=0.58, returns=-0.7, sighted=-0.66, plausible=-0.21,
-    strong_walker=0.22, velocity_variance=0.78, wander=1.41, base=-3.5,
+    wall=3.28, image=4, bounce=12, tail=13, clutter=0.5, doubted=1.37, range=0.54,
+    oncoming=-2.11, own_speed=0.52, false_alarms=0.55, returns=-0.86, sighted=-0.45,
+    strong_walker=0.19, velocity_variance=1.01, base=-3.65,
 )
 cdef double ROOTED = -4.5  # ln odds of a source that stays in its place
 cdef double ROOTED_IN_CLUTTER = 0.9  # more for each unit of the cue `clutter`
@@ -31,14 +31,19 @@ cdef double ROOTED_IN_CLUTTER = 0.9  # more for each unit of the cue `clutter`
 cdef double MEMORY = 2  # s; an echo comes and goes with the geometry, about that fast
 cdef double HALF_OPAQUE = 0.6  # static returns a scan and metre of width: a guardrail's
 cdef double CLUTTERED = 20  # times `radar.moving_clutter`, from which clutter breeds tracks
+cdef double FAR = 40  # m, beyond which most echoes appear, as their paths are long
 cdef double TRAFFIC = 5  # m/s against our course, from which it is oncoming traffic
 cdef double FASTEST = 15  # m/s of our own, and
 cdef double BUSIEST = 20  # false alarms in a scan, up to which the weights were fitted
 cdef double MANY = 6  # returns in a scan, past which more tell of the radar and not of the target
+cdef double TESTED = 1  # s after which a track has the returns to tell one body from two
+cdef double EARLY = 2.5  # ln odds by which a vehicle's pieces may at first seem too distinct
 cdef double SETTLING = 8  # s in which its place is learnt
 cdef double SWAY = 0.35  # m, 1 sigma, by which a rooted source moves
-cdef double CREEPING = 0.5  # m/s; a road user that starts a track is seldom slower
-cdef double LAPSE = 2  # 1/s of range rates that lead nowhere, at which that proof fades
+cdef double ROAMING = 2  # m, 1 sigma, by which even someone who paces does
+cdef double SWING = 0.5  # s after which its place is a new sample
+cdef double STRAY = 5  # ln odds that a sample can add, as it may be a false alarm
+cdef double PROVEN = 20  # ln odds past which more would only delay a change of mind
 
 
 def swap_weights(Cues weights):
@@ -55,14 +60,14 @@ def observe(RoadUsers users, PreparedScan scan, Partitions partitions, StaticMap
     worth = sighting(scan.interval)
     with nogil:
         for user in users.all:
-            c, user.split = heaviest(users, user), False
+            c = heaviest(users, user)
             if c.cell < 0:
                 continue
             w, doubted = &partitions.cells[c.cell], 0
             partitions.list_returns(c.cell, rows)
             for i in rows:
                 one = &scan.detections[i]
-                one.explained |= is_reported(user)
+                one.explained |= is_confirmed(user)
                 doubted -= log(one.confidence) / w.count if one.confidence < 1 else 0.0
             if not user.sighted:
                 user.start = user.root = c.position
@@ -87,7 +92,7 @@ cdef void note(
     cues.tail += sooner * (squared(user.sight.tail) - cues.tail)
     cues.clutter += gain * (log1p(clutter / CLUTTERED) - cues.clutter)
     cues.doubted += gain * (doubted - cues.doubted)
-    cues.range_rate += gain * (log1p(fabs(dot(unit(sight), c.velocity))) - cues.range_rate)
+    cues.range = 1 - 1 / (1 + squared(norm(sight) / FAR))
     against = -dot(c.velocity, unit(scan.velocity)) if norm(scan.velocity) > 1 else 0.0
     cues.oncoming = clamp(against / TRAFFIC, 0, 1)
     cues.own_speed = log1p(min(norm(scan.velocity), FASTEST))
@@ -95,13 +100,15 @@ cdef void note(
 
 
 cdef void test_displacement(RoadUser* user, const Component* c, const Cell* w, double worth) nogil:
-    """A road user gets about as far as its velocity says, and a rooted source gets nowhere."""
+    """A sequential test: a road user gets as far as its speed says, a rooted source nowhere."""
     way = minus(w.mean, user.root)
-    user.root = plus(user.root, times(way, worth / SETTLING))
+    user.root = plus(user.root, times(way, worth / min(user.sighted + SWING, SETTLING)))
     rooted = squared(SWAY) + quadratic(add(extent(c), w.noise), unit(way)) / w.count
-    wider = 1 + squared(max(user.travelled, CREEPING * user.sighted)) / rooted
-    moved = 0.5 * dot(way, way) / rooted * (1 - 1 / wider) - log(wider)
-    user.moved = max(moved, user.moved - LAPSE * worth * w.moving)
+    wider = 1 + min(squared(user.travelled), squared(ROAMING)) / rooted
+    evidence = min(0.5 * dot(way, way) / rooted * (1 - 1 / wider) - log(wider), STRAY)
+    if evidence < 0:  # Standing still is no sign of a root. Range rates that lead nowhere are.
+        evidence *= w.moving
+    user.moved = clamp(user.moved + evidence * worth / SWING, -PROVEN / 2, PROVEN)
 
 
 def judge(RoadUsers users, PreparedScan scan, double prior, bint merges):
@@ -112,20 +119,16 @@ def judge(RoadUsers users, PreparedScan scan, double prior, bint merges):
         c, cues, features = heaviest(users, user), &user.cues, &user.features
         if c.cell < 0 and user.real:  # A miss is the filter's to weigh.
             continue
-        # How far the filter has had to move it across the ray, beyond what its velocity did.
-        corrected = minus(minus(c.position, user.start), user.sample.anchor)
-        across = fabs(dot(corrected, left(unit(minus(c.position, scan.origin)))))
-        cues.wander = log1p(across / (scan.t - c.born + 0.5))
         cues.returns = log(clamp(features.returns, 1, MANY))
         cues.sighted = log(clamp(user.sighted, 0.01, 2 * MEMORY))
-        cues.plausible = log(user.plausible + 1e-4) if user.plausible else 0.0
         cues.strong_walker = walks(user) * clamp(features.rcs, -20, 20)
         cues.velocity_variance = log(trace(velocity_covariance(c)))
-        cues.base, echo = 1, 0
-        echo += cues.wall * scan.echo_bias
+        cues.base, echo = 1, cues.wall * scan.echo_bias
         for k in range(sizeof(Cues) // sizeof(double)):
             echo += (<double*>&WEIGHTS)[k] * (<double*>cues)[k]
         rooted = ROOTED + ROOTED_IN_CLUTTER * cues.clutter - user.moved
-        odds = exp(min(echo, 50.0)) + exp(min(rooted, 50.0)) + user.pair
-        odds += user.piece if user.compared or not merges else 1.0  # even, until it is tested
+        odds = exp(min(echo, 50.0)) + exp(min(rooted, 50.0))
+        if merges and not user.id:  # It may be a piece of another.
+            new = max(1 - (scan.t - c.born) / TESTED, 0.0) * (1 - walks(user))
+            odds += exp(EARLY * new - user.distinct)
         user.real = 1 / (1 + prior * odds)

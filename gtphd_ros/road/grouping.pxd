@@ -1,7 +1,7 @@
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.mixture cimport Component
-from gtphd_ros.filter.sym2 cimport Vec
+from gtphd_ros.filter.sym2 cimport Sym, Vec
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.road.sample cimport Point
 from gtphd_ros.road.shapes cimport Aspect, Catalogue
@@ -11,6 +11,7 @@ from gtphd_ros.road.user cimport CLASSES, SHAPES, Body, RoadUser
 cdef struct Part:
     # Some returns, taken for those of one body. Places are along and across a heading.
     double weight
+    double returns  # in a scan
     Vec mean
     double rear, front  # but for strays
     double fit[SHAPES]
@@ -34,5 +35,6 @@ cdef class Grouping:
     cdef double log_ratio(self, const Part* a, const Part* b, const Part* whole) nogil
 
 
+cdef double log_odds_by_motion(Vec slip, Sym P) nogil
 cdef Context context_of(const RoadUser* user, const Component* c, Vec origin) nogil
 cdef double saturate(vector[Point]& points) nogil

@@ -6,16 +6,18 @@ See "One body or two" in docs/road-users.md.
 from libc.math cimport exp, fabs, log, log1p, sqrt
 from libcpp.algorithm cimport sort
 
-from gtphd_ros.filter.sym2 cimport plus, squared, times
+from gtphd_ros.filter.sym2 cimport add, det, inverse, isotropic, plus, quadratic, squared, times
 from gtphd_ros.road.body cimport aspect_of, class_likelihoods
 from gtphd_ros.road.shapes cimport is_group
-from gtphd_ros.road.user cimport PEDESTRIAN
+from gtphd_ros.road.user cimport PEDESTRIAN, weaker
 
 cdef double PLENTY = 30  # independent returns, past which the catalogue's own error dominates
 cdef double COMPANY = -1  # ln odds that what moves alike, close by, is another road user
 cdef double WALKING_TOGETHER = 2  # more for people; and again, as they have no wheels or lamps
 cdef double SIZE_ERROR = 0.13  # share of their size by which two bodies may seem to overlap
 cdef double HEADWAY = 0.5  # s, which few drivers undercut
+cdef double ALIKE = 0.2  # m/s, 1 sigma, between parts of one body
+cdef double TRAFFIC = 1.0  # m/s, 1 sigma, between neighbours
 cdef double LUMPY = -1  # ln of how much better one body's returns may fit two, with no gap
 cdef double GAP = 0.8  # m without a return, for each further unit of that
 cdef double STRIDE = 0.25  # m, 1 sigma, by which limbs and glints stray from any shape
@@ -37,7 +39,7 @@ cdef class Grouping:
         cdef vector[double] along
         cdef double usual = 1e-300
         cdef Index i
-        part.weight, part.mean = 0, Vec(0, 0)
+        part.weight, part.returns, part.mean = 0, context.returns, Vec(0, 0)
         for i in range(n):
             part.weight += points[i].weight
             part.mean = plus(part.mean, times(points[i].place, 1.0 / n))
@@ -78,10 +80,21 @@ cdef class Grouping:
         gap = max(b.rear - a.front, a.rear - b.front, 0.0)
         spread = plus(whole.body.spread, Vec(squared(STRIDE), squared(STRIDE)))
         people = a.body.classes[<int>PEDESTRIAN] * b.body.classes[<int>PEDESTRIAN]
+        # Companions give about as many returns as each other. A far weaker part is an echo.
+        fewer = whole.returns * min(a.weight, b.weight) / whole.weight
+        people *= squared(1 - weaker(max(fewer, 1.0), whole.returns - fewer))
         lumpy = LUMPY + a.log_class + b.log_class - whole.log_class + WALKING_TOGETHER * people
         lumpy += gap / min(GAP, GAP * sqrt(spread.x) / 2)
         lumpy += WIDER * max(fabs(a.mean.y - b.mean.y) / sqrt(spread.y) - WIDE, 0.0)
         return min(smooth, lumpy) + WALKING_TOGETHER * people
+
+
+cdef double log_odds_by_motion(Vec slip, Sym P) nogil:
+    """Of two bodies, for parts whose velocities differ by `slip`, with errors of covariance P."""
+    one = add(P, isotropic(squared(ALIKE)))
+    two = add(one, isotropic(squared(TRAFFIC)))
+    unlike = quadratic(inverse(one), slip) - quadratic(inverse(two), slip)
+    return 0.5 * (unlike - log(det(two) / det(one)))
 
 
 cdef Context context_of(const RoadUser* user, const Component* c, Vec origin) nogil:

@@ -1,32 +1,28 @@
 """Making one track of two that are one body. A bus is often born in pieces."""
 
-from libc.math cimport INFINITY, exp, fabs, log
+from libc.math cimport INFINITY, exp, fabs, log, log1p
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.mixture cimport (
-    DOF_OFFSET, TURN, Component, centre, extent, position_covariance, returns_per_scan,
+    DOF_OFFSET, Component, centre, extent, position_covariance, returns_per_scan,
     velocity_covariance,
 )
 from gtphd_ros.filter.sym2 cimport (
-    Vec, add, blend, det, dot, inverse, isotropic, left, local, minus, norm, outer, plus, quadratic,
+    Vec, add, blend, dot, inverse, isotropic, left, local, minus, norm, outer, plus, quadratic,
     scale, squared, times, turned,
 )
 from gtphd_ros.filter.vectors cimport Index, Keyed, first_from, rank
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
-from gtphd_ros.road.grouping cimport Grouping, context_of, saturate
+from gtphd_ros.road.grouping cimport Grouping, context_of, log_odds_by_motion, saturate
 from gtphd_ros.road.sample cimport (
     RECENT, REVISIT, ROUNDING, VAGUE, Point, complete_since, gather, keep, thin,
 )
 from gtphd_ros.road.user cimport LIKELY, SHAPES, RoadUser
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
-cdef double ONE = -1  # ln odds of two, below which they are merged
+cdef double ONE = -0.5  # ln odds of two, below which they are merged
 cdef double SURELY_TWO = 10  # ln odds at which a test a second is enough
 cdef double MEMORY = 2  # s over which the odds are averaged
-cdef double EARLY = 3  # by which the first of them may be too high; it is gone in a second
-cdef double ALIKE = 0.2  # m/s, 1 sigma, between parts of one body
-cdef double TRAFFIC = 1.0  # m/s, 1 sigma, between neighbours
-cdef double UNSURE = 0.2  # share of the scatter between the pieces by which their mean is in doubt
 cdef Vec NEAR = Vec(10, 3)  # m between the ends, and across between the centres, of pieces
 
 
@@ -61,7 +57,9 @@ def merge(Grouping grouping, RoadUsers users, PreparedScan scan, double dt):
             if young.merge_due > scan.t:
                 continue
             average(young, least[b].first, scan.t, min(dt, young.sighted))
-            if max(young.distinct, least[b].first) < ONE and not (busy[a] or busy[b]):
+            # A piece seldom goes its own way for long, so that time speaks for two.
+            odds = max(young.distinct, least[b].first) + log1p(young.apart)
+            if odds < ONE and not (busy[a] or busy[b]):
                 combine(grouping, users, users.all[a], young, scan)
                 users.drop_components(young, -1)
                 users.drop_components(users.all[a], users.all[a].row)
@@ -80,8 +78,8 @@ cdef void average(RoadUser* user, double odds, double t, double dt) nogil:
     since = max(dt, user.distinct / SURELY_TWO)
     user.compared = min(user.compared + since, MEMORY)
     user.distinct += min(since / user.compared, 1.0) * (max(odds, -3 * SURELY_TWO) - user.distinct)
+    user.apart += since * (user.distinct > SURELY_TWO / 2)
     user.merge_due = t + min(user.distinct / SURELY_TWO, user.compared / 2) - ROUNDING
-    user.piece = 0.0 if user.id else exp(EARLY * max(1 - user.compared, 0.0) - user.distinct)
 
 
 cdef double log_odds(
@@ -96,11 +94,7 @@ cdef double log_odds(
         return INFINITY
     swing = times(left(apart), (first.turn_rate + second.turn_rate) / 2)
     slip = minus(minus(second.velocity, first.velocity), swing)
-    one = add(velocity_covariance(first), velocity_covariance(second))
-    one = add(one, isotropic(squared(ALIKE)))
-    two = add(one, isotropic(squared(TRAFFIC)))
-    unlike = quadratic(inverse(one), slip) - quadratic(inverse(two), slip)
-    odds = 0.5 * (unlike - log(det(two) / det(one)))
+    odds = log_odds_by_motion(slip, add(velocity_covariance(first), velocity_covariance(second)))
     if grouping.catalogue is None:
         P = scale(add(position_covariance(first), position_covariance(second)), 2)
         P = add(P, isotropic(squared(grouping.separation)))
@@ -142,8 +136,6 @@ cdef void combine(
     Grouping grouping, RoadUsers users, RoadUser* user, const RoadUser* theirs, PreparedScan scan
 ) nogil:
     """Give the older track the moments of both. A piece counts by its recent returns."""
-    cdef double apart[TURN]
-    cdef int i, j
     old, young = heaviest(users, user), heaviest(users, theirs)
     if theirs.heading_variance < user.heading_variance:
         user.heading, user.heading_variance = theirs.heading, theirs.heading_variance
@@ -157,10 +149,6 @@ cdef void combine(
     X = add(X, isotropic(squared(grouping.separation / 2) + 1e-6))
     users.shift(user, times(offset, share))
     old.velocity = plus(old.velocity, times(slip, share))
-    apart[0], apart[1], apart[2], apart[3] = offset.x, offset.y, slip.x, slip.y
-    for i in range(<int>TURN):
-        for j in range(<int>TURN):
-            old.P[i][j] += UNSURE * share * (1 - share) * apart[i] * apart[j]
     old.v, old.V, old.b = <double>DOF_OFFSET + VAGUE, scale(X, VAGUE), old.a / max(recent, 1.0)
     old.extended, old.seen = True, max(old.seen, young.seen)
     old.log_weight = log(max(user.weight, theirs.weight))

@@ -15,14 +15,14 @@ from gtphd_ros.road.sample cimport KEPT, turn
 from gtphd_ros.road.user cimport RoadUser, four_wheeled, walks
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
-cdef double STAY_POINT = 0.1  # probability that a car shows as a point for one more second
 cdef double SWERVE = 0.4  # share of the process noise that acts across the heading, when rolling
 cdef double ROLLING = 3  # m/s from which a vehicle can swerve fully
-cdef double STEERING = 0.12  # 1/m, change of curvature in one second
+cdef double STEERING = 0.2  # rad/s, change of the turn rate in one second
 cdef double GRIP = 1.5  # m/s², change of lateral acceleration in one second that drivers bear
 cdef double TIGHTEST = 4  # m, the radius of a small car's tightest turn
 cdef double SURELY = 3  # sigmas by which a displacement must speak for another period of Doppler
-cdef double YAWING = 0.007  # rad²/s by which a heading strays from what the turn rate says
+cdef double LASTING = 0.3  # s for which the filter's error of a velocity does
+cdef double OWN = 0.9  # share of a vehicle's micro-Doppler spread that its past can tell
 
 
 def expect(RoadUsers users, target, Mixture small, Mixture vehicles):
@@ -45,7 +45,7 @@ def expect(RoadUsers users, target, Mixture small, Mixture vehicles):
             c.acceleration = isotropic(squared(low + (high - low) * clamp(0.6 * pace - 0.2, 0, 1)))
         like = &small.components[0]
         if four_wheeled(user) > 0.5:  # It has a size, however few returns it gives.
-            c.stay, like = 1.0 if c.extended else STAY_POINT, &vehicles.components[0]
+            c.stay, like = 1.0 if c.extended else c.stay, &vehicles.components[0]
         if not c.extended:
             c.a, c.b, c.v, c.V = like.a, like.b, like.v, like.V
 
@@ -58,7 +58,10 @@ cdef void by_class(Component* c, const RoadUser* user, double low, double high) 
     across = squared(SWERVE * min(speed / ROLLING, 1.0)) + min(user.heading_variance, 1.0)
     rolling = rotated(Sym(squared(high), 0, squared(high) * across), user.heading)
     c.acceleration = blend(walking, rolling, rolls)
-    c.turning = rolls * squared(min(STEERING * speed, GRIP / speed))
+    c.turning = rolls * squared(min(STEERING, GRIP / speed))
+    # A vehicle is mostly more rigid than the prior allows for, which keeps it from its neighbours.
+    own = OWN * (1 - p) * min(user.sighted, 1.0)
+    c.doppler_spread -= own * max(c.doppler_spread - user.features.doppler_variance, 0.0)
 
 
 def steer(RoadUsers users, double dt):
@@ -74,7 +77,7 @@ def steer(RoadUsers users, double dt):
     for user in users.all:
         c = heaviest(users, user)
         speed, way, P = norm(c.velocity), unit(c.velocity), velocity_covariance(c)
-        # The direction of a velocity within three sigmas of rest says nothing, and its errors last.
+        # The direction of a velocity within three sigmas of rest says nothing.
         told = max(1 - 9 / quadratic(inverse(P), c.velocity), 0.0) * squared(speed)
         noise = 2 * trace(P) / max(told, 1e-3 * trace(P))
         if not norm(user.heading):
@@ -82,8 +85,8 @@ def steer(RoadUsers users, double dt):
             continue
         user.sample.anchor = plus(user.sample.anchor, times(c.velocity, dt))
         user.travelled += dt * speed
-        user.heading_variance += dt * min(c.P[TURN][TURN] + YAWING, squared(speed / TIGHTEST))
-        gain = user.heading_variance / (user.heading_variance + noise)
+        user.heading_variance += dt * min(c.P[TURN][TURN], squared(speed / TIGHTEST))
+        gain = user.heading_variance / (user.heading_variance + noise * (1 + LASTING / dt))
         user.heading_variance *= 1 - gain
         swung, seen = c.turn_rate * dt, local(way, user.heading)
         angle = swung + gain * centred(atan2(seen.y, seen.x) - swung, M_PI)

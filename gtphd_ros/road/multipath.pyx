@@ -9,13 +9,15 @@ from libcpp.vector cimport vector
 
 from gtphd_ros.filter.mixture cimport Component, centre, extent, velocity_covariance
 from gtphd_ros.filter.sym2 cimport (
-    Sym, Vec, add, clamp, dot, left, local, minus, norm, plus, quadratic, squared, times,
-    unit,
+    Sym, Vec, add, clamp, dot, isotropic, left, local, minus, norm, plus, quadratic, squared,
+    times, unit,
 )
 from gtphd_ros.filter.vectors cimport Index, Keyed, first_from, rank
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
 from gtphd_ros.radar.static_map cimport StaticMap
-from gtphd_ros.road.user cimport CLASSES, LIKELY, RoadUser, Sight, existence, four_wheeled, walks
+from gtphd_ros.road.user cimport (
+    CLASSES, LIKELY, RoadUser, Sight, existence, four_wheeled, walks, weaker,
+)
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 cdef double[4] OPACITY = [0.3, 0.3, 0.5, 0.95]  # of each class: radar passes under a car
@@ -26,9 +28,9 @@ cdef double TAIL_SPEED = 1.5  # m/s by which their range rates differ from its o
 
 cdef double PLACE = 1.0  # m, 1 sigma: an image shows other parts of a body than the direct view
 cdef double SPEED = 0.5  # m/s, 1 sigma, beyond what the filter doubts
+cdef double BOUNCE_SPEED = 0.15  # m/s, 1 sigma: a bounce repeats the very path
 cdef double FARTHEST = 40  # m between a body and its image; a wider street returns too little
 cdef double WALL = 0.04  # static returns a scan and m², of which a guardrail has several times more
-cdef double AHEAD = 0.2  # rad from our course, within which what keeps pace is the traffic
 cdef int STRETCH = 4  # m of wall either side of the point of reflection
 
 
@@ -47,18 +49,9 @@ def trace(RoadUsers users, PreparedScan scan, StaticMap ground):
             # A radar that gets dozens of returns from a person also gets a few from each wall.
             faint = max(1 - FAINT * max(user.features.returns, 1.0) / most, 0.0)
             faint *= 1 - four_wheeled(user)
-            image = own_image(heaviest(users, user), scan)
-            user.sight = Sight(0, faint if most else 0.0, image, 0)
+            user.sight = Sight(0, faint if most else 0.0, 0, 0)
         behind_bodies(users, scan)
         behind_walls(users, scan, ground)
-
-
-cdef inline double own_image(const Component* c, PreparedScan scan) nogil:
-    """Whatever we pass mirrors our own vehicle, which then keeps pace beside us."""
-    ray = unit(minus(c.position, scan.origin))
-    cdef bint aside = fabs(dot(left(ray), unit(scan.velocity))) > AHEAD
-    rate = dot(ray, minus(c.velocity, scan.velocity))
-    return aside and fabs(rate) < SPEED < norm(scan.velocity) / 2
 
 
 cdef void behind_bodies(RoadUsers users, PreparedScan scan) nogil:
@@ -72,7 +65,7 @@ cdef void behind_bodies(RoadUsers users, PreparedScan scan) nogil:
     rank(by_bearing)
     for i in range(n):
         user = users.all[i]
-        if existence(user) < LIKELY:
+        if user.weight < LIKELY:  # A ghost casts no shadow, but has echoes as any source has.
             continue
         distance, ray, size = norm(offsets[i]), unit(offsets[i]), user.body.size
         axis = local(user.heading, ray)
@@ -97,33 +90,32 @@ cdef void behind_bodies(RoadUsers users, PreparedScan scan) nogil:
             if seen.x < distance + depth:  # alongside it
                 aside = dot(minus(offsets[j], offsets[i]), left(user.heading))
                 inside = min(inside, (size.y / 2 - fabs(aside)) / EDGE + 0.5)
-            cover = existence(user) * clamp(inside + 1, 0, 1)
-            echo_of(users, user, other, scan, depth, max(seen.x - distance - depth, 0.0), cover)
+            cover = min(user.weight, 1.0) * clamp(inside + 1, 0, 1)
+            echo_of(users, user, other, scan, max(seen.x - distance - depth, 0.0), cover)
             if seen.x > distance + depth:
                 shadow = existence(user) * opacity * clamp(inside, 0, 1)
                 other.sight.shadow += (1 - other.sight.shadow) * shadow
 
 
 cdef inline void echo_of(
-    RoadUsers users, const RoadUser* source, RoadUser* user, PreparedScan scan, double depth,
-    double behind, double cover,
+    RoadUsers users, const RoadUser* source, RoadUser* user, PreparedScan scan, double behind,
+    double cover,
 ) nogil:
     """A weaker copy on or just `behind` a body, or one at a multiple of its range and rate."""
     body, c = heaviest(users, source), heaviest(users, user)
     near, far = minus(body.position, scan.origin), minus(c.position, scan.origin)
     rate = dot(unit(near), minus(body.velocity, scan.velocity))
     own_rate = dot(unit(far), minus(c.velocity, scan.velocity))
-    weaker = max(1 - user.features.returns / max(source.features.returns - 1, 1.0), 0.0)
-    if not behind and source.moved > user.moved:  # Of two vehicles in one place, one is none.
-        weaker = max(weaker, four_wheeled(source) * four_wheeled(user))
+    weak = weaker(user.features.returns, source.features.returns)
+    if not behind and source.sighted > user.sighted:  # Of two vehicles in one place, one is none.
+        weak = max(weak, four_wheeled(source) * four_wheeled(user))
     # On the body itself, wheels and limbs may have any range rate.
     slip = (own_rate - rate) / TAIL_SPEED * min(behind / EDGE, 1.0)
     unlike = (1 + squared(squared(behind / TAIL))) * (1 + squared(slip))
-    user.sight.tail = max(user.sight.tail, cover * weaker / unlike)
+    user.sight.tail = max(user.sight.tail, cover * weak / unlike)
     for trips in range(2, 4 if behind else 0):
-        beside = fabs(norm(far) / trips - norm(minus(centre(body), scan.origin))) - depth
-        error = squared(max(beside, 0.0) / PLACE)
-        error += squared((own_rate / trips - rate) / SPEED)
+        error = squared((norm(far) / trips - norm(near)) / PLACE)
+        error += squared((own_rate / trips - rate) / BOUNCE_SPEED)
         # At no relative speed, a bounce cannot be told from the next car in a queue.
         strong = clamp(source.features.returns / FAINT - 1, 0, 1)  # or no bounce would show
         fit = exp(-error / 2) * (1 - exp(-squared(rate / SPEED) / 2))
@@ -131,7 +123,7 @@ cdef inline void echo_of(
 
 
 cdef void behind_walls(RoadUsers users, PreparedScan scan, StaticMap ground) nogil:
-    """How well each track mirrors a vehicle in a wall of the static map. A person's is faint."""
+    """How well each track mirrors a vehicle, or our own, in a wall. A person's image is faint."""
     cdef vector[Mover] sources
     cdef vector[Keyed] by_x
     cdef Index k
@@ -139,6 +131,8 @@ cdef void behind_walls(RoadUsers users, PreparedScan scan, StaticMap ground) nog
         if existence(user) > 0.5 > walks(user):
             by_x.push_back(Keyed(heaviest(users, user).position.x, sources.size()))
             sources.push_back(mover_of(heaviest(users, user)))
+    by_x.push_back(Keyed(scan.origin.x, sources.size()))
+    sources.push_back(Mover(scan.origin, scan.velocity, isotropic(squared(PLACE)), isotropic(0)))
     rank(by_x)
     for user in users.all:
         if user.weight > LIKELY and user.cues.wall:

@@ -12,12 +12,11 @@ from gtphd_ros.filter.scan cimport Return
 from gtphd_ros.filter.sym2 cimport add, det, left, local, minus, quadratic, squared, times
 from gtphd_ros.filter.vectors cimport Index, Keyed, rank
 from gtphd_ros.radar.prepared_scan cimport PreparedScan
-from gtphd_ros.road.user cimport LIKELY, RoadUser, four_wheeled, is_reported, walks
+from gtphd_ros.road.user cimport LIKELY, RoadUser, is_confirmed, walks
 from gtphd_ros.road.users cimport RoadUsers
 
 # A return that cannot start a track is tried only within three sigmas of a likely component.
 cdef double CLOSE = 9
-cdef double FAR_END = 16  # squared sigmas of its returns at which a body seen from behind ends
 cdef double MARGIN = 0.3  # m outside a body, beyond two sigmas of noise, that count as on it
 cdef double DRAWN = 0.7  # share of the way, so that a lorry's returns are as near as a car's were
 cdef Index DENSE = 12  # returns on one body, from which a stray one among them does no harm
@@ -59,7 +58,7 @@ def select(RoadUsers users, PreparedScan scan):
                     covering[j] += 1
                     z.birth_weight = 0
                     selection.shift[i] = times(minus(c.position, z.position), DRAWN)
-                    scan.detections[i].explained = is_reported(user)
+                    scan.detections[i].explained = is_confirmed(user)
         for i in range(n):
             j, z = claims[i].component, &scan.returns[i]
             if not z.birth_weight and covering[j] >= DENSE:
@@ -125,8 +124,7 @@ cdef void claim(
         if c.log_weight <= log(LIKELY):
             continue
         prior = prior_of(c, scan, True)
-        reach = FAR_END if four_wheeled(user) > 0.5 else CLOSE
-        gate(&prior, cells, &lineup, scan.period, reach, found)
+        gate(&prior, cells, &lineup, scan.period, CLOSE, found)
         if found.empty():
             continue
         S = add(add(prior.P_position, prior.extent), cells[found[0].cell].noise)

@@ -5,7 +5,8 @@ from libcpp.vector cimport vector
 
 from gtphd_ros.filter.estimate cimport Estimate
 from gtphd_ros.filter.mixture cimport (
-    TURN, X, Y, Component, Mixture, centre, reported_extent, returns_per_scan, velocity_covariance,
+    TURN, VX, VY, X, Y, Component, Mixture, centre, reported_extent, returns_per_scan,
+    velocity_covariance,
 )
 from gtphd_ros.filter.sym2 cimport (
     Sym, Vec, add, adjugate, centred, det, dot, isotropic, norm, outer, quadratic, rotated, squared,
@@ -18,7 +19,6 @@ from gtphd_ros.road.users cimport RoadUsers
 from gtphd_ros.filter.records import dtype_of
 
 cdef double SURELY = 2.7  # sigmas, which noise passes in one case of forty
-cdef double ESTABLISHED = 0.31  # s of detections, more than a fresh birth has
 # Where on a body its returns arise is that body's own, and does not average out. All are 1 sigma.
 cdef Vec OFF_CENTRE = Vec(0.13, 0.17)  # shares of its length and width
 cdef double BIAS = 0.2  # m, of any return
@@ -79,8 +79,7 @@ def protect_ids(RoadUsers users):
     """Tell the filter not to let a newer track absorb a reported one."""
     cdef Index j
     for j in range(users.of.size()):
-        user = users.of[j]
-        users.mixture.components[j].priority = 2 if user.id else user.sighted > ESTABLISHED
+        users.mixture.components[j].priority = users.of[j].id > 0
 
 
 cdef bint moves(const Component* c, double speed) nogil:
@@ -95,7 +94,8 @@ cdef Report record(const RoadUser* user, const Component* c) nogil:
     place, body = centre(c), &user.body
     row.id, row.extended, row.birth_time = user.id, c.extended or trace(c.outline), c.born
     row.turn_rate, row.detection_rate = c.turn_rate, returns_per_scan(c)
-    row.state[:] = [place.x, place.y, c.velocity.x, c.velocity.y]
+    row.state[X], row.state[Y] = place.x, place.y
+    row.state[VX], row.state[VY] = c.velocity.x, c.velocity.y
     row.extent = outline(reported_extent(c), c.velocity)
     for i in range(<int>CLASSES):
         row.class_probabilities[i] = body.classes[i]

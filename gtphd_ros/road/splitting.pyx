@@ -1,6 +1,6 @@
 """Making two tracks of one that is two bodies, as cars abreast that came into view together."""
 
-from libc.math cimport exp, log
+from libc.math cimport log
 from libcpp.vector cimport vector
 
 from gtphd_ros.filter.mixture cimport DOF_OFFSET
@@ -14,48 +14,49 @@ from gtphd_ros.road.user cimport SHAPES, RoadUser
 from gtphd_ros.road.users cimport RoadUsers, heaviest
 
 cdef double TWO = 4  # ln odds from which it is split; high, as the best of all cuts is tested
-cdef double EARLY = 1  # by which the odds from a new track's few returns may be too low
 cdef double BIMODAL = 0.6  # share of the variance that a cut must explain to be worth a test
 
 
 def split(Grouping grouping, RoadUsers users, PreparedScan scan):
     """Test the best cut along and across each track's sample. The larger part keeps the id."""
-    cdef vector[Point] points
-    cdef Index cut
-    cdef int axis
     with nogil:
         for user in users.all:
-            if user.weight < 0.5 or scan.t < user.split_due - ROUNDING:
-                continue
-            user.split_due = scan.t + (REVISIT if user.id else min(REVISIT, user.sighted / 4))
-            user.pair, c = 0, heaviest(users, user)
-            points.clear()
-            gather(&user.sample, scan.t - RECENT, c.position, user.heading, points)
-            saturate(points)
-            for axis in range(2):
-                cut = best_cut(points, axis, grouping.separation)
-                if not cut:
-                    continue
-                context = context_of(user, c, scan.origin)
-                a = grouping.assess(&points[0], cut, &context, False)
-                b = grouping.assess(&points[cut], points.size() - cut, &context, False)
-                offset = minus(
-                    minus(a.mean, to_returns(&a.body, context.aspect.eye)),
-                    minus(b.mean, to_returns(&b.body, context.aspect.eye)),
-                )
-                odds = grouping.log_prior(offset, plus(a.body.size, b.body.size), norm(c.velocity))
-                whole = grouping.assess(&points[0], points.size(), &context, True)
-                odds += grouping.log_ratio(&a, &b, &whole)
-                if odds <= TWO:
-                    new = 0.0 if user.id else max(1 - (scan.t - c.born), 0.0)
-                    user.pair += new * exp(odds + EARLY)
-                else:
-                    user.pair, user.split = not user.id, True  # Either part may be two again.
-                    other = branch(users, user, scan.t)
-                    become(users, user if a.weight > b.weight else other, &a, whole.weight)
-                    become(users, other if a.weight > b.weight else user, &b, whole.weight)
-                    break
+            if user.weight >= 0.5 and scan.t >= user.split_due - ROUNDING:
+                user.split_due = scan.t + (REVISIT if user.id else min(REVISIT, user.sighted / 4))
+                try_cuts(grouping, users, user, scan)
         users.sweep()
+
+
+cdef void try_cuts(Grouping grouping, RoadUsers users, RoadUser* user, PreparedScan scan) nogil:
+    cdef vector[Point] points
+    cdef int axis
+    c = heaviest(users, user)
+    gather(&user.sample, scan.t - RECENT, c.position, user.heading, points)
+    saturate(points)
+    for axis in range(2):
+        cut = best_cut(points, axis, grouping.separation)
+        if not cut:
+            continue
+        context = context_of(user, c, scan.origin)
+        a = grouping.assess(&points[0], cut, &context, False)
+        b = grouping.assess(&points[cut], points.size() - cut, &context, False)
+        whole = grouping.assess(&points[0], points.size(), &context, True)
+        offset = minus(
+            minus(a.mean, to_returns(&a.body, context.aspect.eye)),
+            minus(b.mean, to_returns(&b.body, context.aspect.eye)),
+        )
+        odds = grouping.log_prior(offset, plus(a.body.size, b.body.size), norm(c.velocity))
+        if odds + grouping.log_ratio(&a, &b, &whole) > threshold(user):
+            user.split_at = scan.t
+            other = branch(users, user, scan.t)
+            become(users, user if a.weight > b.weight else other, &a, whole.weight)
+            become(users, other if a.weight > b.weight else user, &b, whole.weight)
+            return
+
+
+cdef inline double threshold(const RoadUser* user) nogil:
+    """A mistake costs less before there is an id to lose."""
+    return TWO if user.id else TWO / 2
 
 
 cdef Index best_cut(vector[Point]& points, int axis, double separation) nogil:
@@ -99,8 +100,6 @@ cdef void become(RoadUsers users, RoadUser* user, const Part* part, double total
         c.v, c.V, c.b = <double>DOF_OFFSET + VAGUE, scale(spread, VAGUE), c.b / share
     user.body, user.sample.count, user.fitted = part.body, 0, part.weight
     user.features.returns *= share
-    user.sight.tail = max(user.sight.tail, 1 - 2 * share / (1 - share))  # a weak part may be one
-    user.cues.tail = max(user.cues.tail, squared(user.sight.tail))
-    user.distinct, user.compared = TWO, 2 * REVISIT
+    user.distinct, user.compared = threshold(user), 2 * REVISIT
     for h in range(<int>SHAPES):
         user.fit[h] = part.fit[h]

@@ -37,9 +37,9 @@ cdef struct Sight:
 
 cdef struct Cues:
     # What tells an echo from a road user. docs/road-users.md defines each.
-    double wall, image, bounce, tail, clutter, doubted, range_rate, oncoming, own_speed
+    double wall, image, bounce, tail, clutter, doubted, range, oncoming, own_speed
     double false_alarms
-    double returns, sighted, plausible, strong_walker, velocity_variance, wander, base
+    double returns, sighted, strong_walker, velocity_variance, base
 
 cdef struct RoadUser:
     Index track
@@ -55,7 +55,6 @@ cdef struct RoadUser:
 
     # What it is.
     Features features
-    double plausible  # likelihood of those, over all classes
     Sample sample
     Vec noise  # m², of those returns along and across the heading
     double fit[SHAPES]  # ln likelihood of each shape
@@ -69,9 +68,8 @@ cdef struct RoadUser:
     # Whether it is one body.
     double distinct  # mean ln odds that it and its nearest older neighbour are two
     double compared  # s that this mean covers
-    double piece  # odds against that, until it is reported
-    double pair  # odds that it is two, while it is new
-    bint split  # in this scan
+    double apart  # s for which they have clearly been two
+    double split_at  # s
     double merge_due, split_due  # s, of the next tests
 
     # Whether it is a ghost.
@@ -93,8 +91,13 @@ cdef inline double existence(const RoadUser* user) nogil:
     """The probability that there is such a road user."""
     return min(user.weight, 1.0) * user.real
 
-cdef inline bint is_reported(const RoadUser* user) nogil:
-    return user.id and existence(user) > 0.5
+cdef inline bint is_confirmed(const RoadUser* user) nogil:
+    """Until it is, its returns are learnt as clutter."""
+    return existence(user) > 0.5 and user.moved > 0
+
+cdef inline double weaker(double returns, double than) nogil:
+    """From 0 to 1, by the returns in a scan. Any target that is detected gives one."""
+    return max(1 - returns / max(than - 1, 1.0), 0.0)
 
 cdef inline double sighting(double interval) nogil:
     """The seconds that one scan counts for. A slow radar's is no surer than a 10 Hz one's."""

@@ -52,7 +52,7 @@ cdef class RoadUsers:
                 k += 1
             else:
                 user = &self.by_track[track]
-                user.fitted_at = user.merge_due = user.split_due = -INFINITY
+                user.fitted_at = user.split_at = user.merge_due = user.split_due = -INFINITY
                 user.in_view_at = self.mixture.components[tracks[j].heaviest].seen
             user.track, user.row, user.weight = track, tracks[j].heaviest, tracks[j].existence
             self.all.push_back(user)
@@ -72,7 +72,8 @@ cdef class RoadUsers:
     cdef RoadUser* copy(self, const RoadUser* user) nogil:
         """A twin with its heaviest component, on a new track and with no id."""
         self.mixture.newest += 1
-        self.mixture.adopt(self.mixture, user.row).track = self.mixture.newest
+        c = self.mixture.adopt(self.mixture, user.row)
+        c.track = self.mixture.newest
         twin = &self.by_track[self.mixture.newest]
         twin[0] = user[0]
         twin.track, twin.row, twin.id = self.mixture.newest, self.of.size(), 0

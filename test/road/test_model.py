@@ -159,3 +159,15 @@ def test_more_ghost_clutter_makes_what_is_behind_a_wall_less_likely():
         for value in (0, 0.0015, 0.1)
     )
     assert low > usual > high
+
+
+@seeds
+def test_a_car_near_twice_the_range_and_range_rate_of_another_is_no_bounce(seed):
+    cars = [Body(Path(22, 22), 4.5, 1.8, 8), Body(Path(41, 24.5), 4.5, 1.8, 4)]
+    check(World(cars, posts(), Path(speed=20), seconds=8, reach=130), seed)
+
+
+@seeds
+def test_a_car_that_keeps_pace_in_the_next_lane_is_not_our_mirror_image(seed):
+    car = Body(Path(9 + 3.5j, 20), 4.5, 1.8, 2)
+    check(World([car], posts(), Path(speed=20), seconds=8), seed)
