@@ -28,6 +28,8 @@ _PER_RADAR = re.compile(r"radars\.(\w+)\.(\w+)")
 _FORMER_DEFAULTS = {  # of format versions 1 and 2, where today's differ or mean something else
     "radar.azimuth_noise": 0.012,
     "radar.doppler_noise": 0.06,
+    "radar.clutter_density": 0.02,
+    "birth.point_rate": 1.3,
     "target.survival": 0.67,
     "target.max_unseen": 2.5,
     "output.min_existence": 0.97,
