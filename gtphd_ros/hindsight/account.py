@@ -21,7 +21,7 @@ from gtphd_ros.trajectory import Tracks
 
 _BLOCK = 512  # scans that are in memory at a time
 _MARGIN = 8.0  # s on either side of them, beyond which a measurement hardly moves a state
-_CAUTION = 1.75  # times the odds of `output.min_existence`: a false label costs more than none
+_CAUTION = 1.5  # times the odds of `output.min_existence`: a false label costs more than none
 
 _ROW = np.dtype(
     [

@@ -17,11 +17,11 @@ from gtphd_ros.trajectory import CLASSES
 
 _CONCLUSIVE = 8.0  # ln odds either way, past which a pair counts for no more
 _REAPPEARING = 1.0  # 1/s at which a hidden road user comes back into sight
-_CROWDING = 50  # times the mean, the births where others have just been: they share lanes
+_CROWDING = 150  # times the mean, the births where others have just been: they share lanes
 _OFF_CENTRE = 0.3, 0.15  # m, and share of the length, by which two pieces' centres differ
 _SLIP = 0.3  # m/s, the same of their velocities
 _MISCALLED = 0.05  # chance that two pieces of one road user seem to be of different classes
-_MERGING = -1.0  # ln odds against undoing what the filter kept apart, as when it merges
+_MERGING = -2.0  # ln odds against undoing what the filter kept apart
 _APPEARING = 1.0  # ln odds that what begins, or ends, beside a vehicle is a part of it
 _TOGETHER = 1.0  # s within which two pieces begin or end for one cause
 

@@ -36,7 +36,7 @@ PIECE = np.dtype(
 
 _SCANS = 32  # that are read at a time
 _MOST_FOLLOWED = 2048  # scans, so that a piece stays small
-_DOUBT = 5.0  # fall of the ln likelihood ratio at which following gives up
+_DOUBT = 3.5  # fall of the ln likelihood ratio at which following gives up
 _GAIN = 1.0  # of that ratio, which pays for having tried every place to end
 _NEAR = 2.0  # s before an end, whose returns tell how many to expect beyond it
 

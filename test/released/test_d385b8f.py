@@ -18,7 +18,12 @@ from gtphd_ros.io.storage.base import decompress_file
 from support.command import gtphd, read_tracks
 
 OLD = Path(__file__).parent / "d385b8f"
-LEARNT = ("azimuth_noise", 0.012), ("doppler_noise", 0.06)  # defaults that stood for "not set"
+# Defaults of that day, which nobody chose, and today's. The first two stood for "not set".
+RENEWED = {
+    ("azimuth_noise", 0.012): -1.0,
+    ("doppler_noise", 0.06): -1.0,
+    ("clutter_density", 0.02): 0.01,
+}
 
 
 @pytest.mark.parametrize("file", sorted(OLD.glob("*.yaml")), ids=lambda file: file.stem)
@@ -28,8 +33,8 @@ def test_a_configuration_is_taken_without_complaint(file, capsys):
     stored = yaml.safe_load(file.read_text())["/**"]["ros__parameters"]
     kept = flatten(load_config(file))
     for name, value in stored.get("radar", {}).items():
-        if stored["radar"].get("model") == "real" and (name, value) in LEARNT:
-            value = -1.0
+        if stored["radar"].get("model") == "real":
+            value = RENEWED.get((name, value), value)
         assert kept.get(f"radar.{name}", value) == value
 
 
