@@ -263,8 +263,10 @@ cdef class Estimator:
                 fit = rival
         for wraps in range(1 if expected.period else 0, 2):
             rival = scenery.search(expected.period, wraps)
-            # Wheels that stand are seldom wrong, and a full road passes for scenery.
-            if not (self.reckons or norm(reported.velocity) or 4 * rival.support >= 3 * n):
+            # A full road passes for scenery. So leaving a standstill takes more than a majority,
+            # and more still if wheels attest it.
+            believed = expected.velocity if self.reckons else reported.velocity
+            if not norm(believed) and rival.support < (2 / 3.0 if self.reckons else 0.75) * n:
                 continue
             if scenery.overrules(&rival, &fit):
                 fit, self.doubtful = rival, rival.period != expected.period

@@ -3,10 +3,12 @@
 import math
 import re
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
 
+from gtphd_ros.sim.scenes import imaging
 from gtphd_ros.tracker import Tracker
 from support.faults import street
 from support.world import CAR, Body, Path, World, measure, posts
@@ -132,3 +134,10 @@ def test_a_radar_that_stamps_late_is_named_and_corrected(name, late, caplog):
     assert [line[:2] for line in caplog.messages] == [f"{name}:"] * bool(late)
     assert tracker.calibration[name].delay == pytest.approx(late, abs=0.015)
     assert measure(world, results, grace=0.7).holds()
+
+
+def test_a_full_road_before_a_radar_with_no_odometry_is_not_scenery():
+    tracker = Tracker("default")
+    for scan in islice(imaging(100).scans(1), 25):
+        tracks = tracker.update(scan.t, scan.points, scan.doppler)
+    assert len(tracks) == 100
