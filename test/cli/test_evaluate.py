@@ -231,6 +231,7 @@ def test_a_bag_scores_as_its_table_does_and_has_a_covariance(tmp_path, capsys, m
         ("t,id,x,y,class\n0,1,0,0,car", ["--ignore-class", "Car"], "no class 'Car' to ignore"),
         ("t,id,x,y\n0,1,500,2", [], "in the same frame?"),
         ("t,id,x,y\n0,1,0,0", ["--max-range", "9"], "the range is from the origin"),
+        ("t,id,x,y,ego_x,ego_y\n1,1,3,0,0,0\n2,2,0,4,0,0", [], "give --max-range"),
         ("t,id,x,y\n0,1,0,0\n500,1,0,0", [], "if the truth is not in seconds"),
     ],
 )

@@ -132,6 +132,8 @@ def compare(
         warn(f"all of {truth.source} is ignored: check the range, the speed and its columns")
     elif len(tracks) and not paired.any():
         warn(f"no track is within {cutoff:g} m of {truth.source}: are both in the same frame?")
+    elif len(path) and not protocol.max_range:
+        _check_reach(truth.source, truth_range[counts].max(), track_range[~paired], warn)
     sorting = counts, track_counts, truth_range, track_range
     return Comparison(truth, tracks, cutoff, max_range, near, *sorting, bool(len(path)))
 
@@ -156,6 +158,15 @@ def _check_clocks(truth: Objects, tracks: Objects, warn: Callable[[str], None]) 
         raise InputError(f"{spans}: put both on the same clock")
     if truth.period() > np.ptp(tracks.times) > 1:
         warn(f"{spans}: if the truth is not in seconds, give the unit of its t")
+
+
+def _check_reach(source: str, reach: float, unmatched: Floats, warn: Callable[[str], None]) -> None:
+    """A radar often sees farther than anyone has labelled."""
+    if (beyond := int((unmatched > reach).sum())) > len(unmatched) / 2:
+        warn(
+            f"{beyond:,} of {len(unmatched):,} false rows lie beyond the {reach:.0f} m that "
+            f"{source} reaches: if it is labelled only so far, give --max-range"
+        )
 
 
 def _ranges(objects: Objects, path: Floats) -> Floats:
