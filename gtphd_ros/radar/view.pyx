@@ -1,10 +1,10 @@
 # cython: auto_pickle=True
 """Where a radar sees."""
 
-from libc.math cimport INFINITY, exp, fabs, sqrt
+from libc.math cimport INFINITY, M_PI, exp, fabs, sqrt
 
 from gtphd_ros.filter.mixture cimport Mixture, position_covariance
-from gtphd_ros.filter.sym2 cimport clamp, minus, squared, trace
+from gtphd_ros.filter.sym2 cimport centred, clamp, minus, squared, trace
 from gtphd_ros.filter.vectors cimport Index
 from gtphd_ros.radar.prepared_scan cimport PreparedScan, polar, sector
 
@@ -29,7 +29,7 @@ cdef class View:
 
     def look(self, PreparedScan scan, Mixture mixture):
         """Learn from a scan, and tell each component how far it is in view."""
-        cdef Index i
+        cdef Index i, k
         cdef Polar most = Polar(0, 0)
         cdef bint near, narrow
         with nogil:
@@ -50,12 +50,11 @@ cdef class View:
             for i in range(mixture.components.size()):
                 c = &mixture.components[i]
                 at = polar(scan, minus(c.position, scan.origin))
-                doubt = sqrt(trace(position_covariance(c))) / at.distance  # rad
-                c.detectability = (
-                    self.covers(Polar(at.distance, at.bearing - doubt))
-                    + self.covers(at)
-                    + self.covers(Polar(at.distance, at.bearing + doubt))
-                ) / 3
+                doubt = min(M_PI, sqrt(trace(position_covariance(c))) / at.distance)
+                c.detectability = 0
+                for k in range(-1, 2):  # the mean over its doubt of bearing
+                    bearing = centred(at.bearing + k * doubt, 2 * M_PI)
+                    c.detectability += self.covers(Polar(at.distance, bearing)) / 3
 
     cdef double covers(self, Polar at) nogil:
         if self.width:

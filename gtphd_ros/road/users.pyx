@@ -71,9 +71,9 @@ cdef class RoadUsers:
 
     cdef RoadUser* copy(self, const RoadUser* user) nogil:
         """A twin with its heaviest component, on a new track and with no id."""
-        self.mixture.newest += 1
         c = self.mixture.adopt(self.mixture, user.row)
-        c.track = self.mixture.newest
+        c.track = self.mixture.newest + 1
+        self.mixture.newest = c.track
         twin = &self.by_track[self.mixture.newest]
         twin[0] = user[0]
         twin.track, twin.row, twin.id = self.mixture.newest, self.of.size(), 0
