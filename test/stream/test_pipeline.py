@@ -179,7 +179,7 @@ def test_diagnostics():
         "dropped scans": "1",
         "range rate": "m/s, receding positive (checked)",
         "mount": "heading not checked",
-        "strength": "dBsm, if the scans have any",
+        "strength": "dBsm, if any is sent",
     }
     assert "no fields" in radar.message and "/rear" in rear.message
     assert tracker.values["tracking frame"] == "odom"

@@ -73,7 +73,9 @@ class Calibration:
             "range rate": ", ".join(filter(None, doppler))
             + (" (checked)" if self.doppler_checked else " (not checked)"),
             "mount": mount + height,
-            "strength": "dBsm, if the scans have any" if self.rcs_unit == "dBsm" else "not dBsm, so ignored",
+            "strength": "dBsm, if any is sent"
+            if self.rcs_unit == "dBsm"
+            else "not dBsm, so ignored",
         }
 
 
