@@ -246,10 +246,12 @@ cdef class Estimator:
         """The fit near the `expected` one, unless the scan speaks clearly for another."""
         cdef Fit fit, rival
         cdef Index wraps, n = scenery.patches.size()
+        # A full road passes for scenery, so leaving a standstill takes more than a majority.
+        needed = 0.0 if norm(expected.velocity if self.reckons else reported.velocity) else 0.75 * n
         fit = scenery.refine(expected, sigma)
         if norm(expected.velocity) < SPEED_ERROR / 2:  # traffic must not draw it into creeping
             rival, fit = fit, scenery.assess(expected, NULL)
-            if scenery.overrules(&rival, &fit):
+            if rival.support >= needed and scenery.overrules(&rival, &fit):
                 fit = rival
         if 4 * fit.support >= 3 * n:
             return fit
@@ -263,12 +265,7 @@ cdef class Estimator:
                 fit = rival
         for wraps in range(1 if expected.period else 0, 2):
             rival = scenery.search(expected.period, wraps)
-            # A full road passes for scenery. So leaving a standstill takes more than a majority,
-            # and more still if wheels attest it.
-            believed = expected.velocity if self.reckons else reported.velocity
-            if not norm(believed) and rival.support < (2 / 3.0 if self.reckons else 0.75) * n:
-                continue
-            if scenery.overrules(&rival, &fit):
+            if rival.support >= needed and scenery.overrules(&rival, &fit):
                 fit, self.doubtful = rival, rival.period != expected.period
         return expected if self.doubtful else fit
 

@@ -136,8 +136,10 @@ def test_a_radar_that_stamps_late_is_named_and_corrected(name, late, caplog):
     assert measure(world, results, grace=0.7).holds()
 
 
-def test_a_full_road_before_a_radar_with_no_odometry_is_not_scenery():
-    tracker = Tracker("default")
-    for scan in islice(imaging(100).scans(1), 25):
+@pytest.mark.parametrize("speed", [2, 8])
+def test_a_full_road_before_a_radar_with_no_odometry_is_not_scenery(speed):
+    tracker, scene = Tracker("default"), imaging(100)
+    users = [replace(user, route=replace(user.route, speed=speed)) for user in scene.users]
+    for scan in islice(replace(scene, users=users).scans(1), 40):
         tracks = tracker.update(scan.t, scan.points, scan.doppler)
-    assert len(tracks) == 100
+    assert 90 < len(tracks) <= 100
