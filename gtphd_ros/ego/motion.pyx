@@ -246,12 +246,11 @@ cdef class Estimator:
         """The fit near the `expected` one, unless the scan speaks clearly for another."""
         cdef Fit fit, rival
         cdef Index wraps, n = scenery.patches.size()
-        # A full road passes for scenery, so leaving a standstill takes more than a majority.
-        needed = 0.0 if norm(expected.velocity if self.reckons else reported.velocity) else 0.75 * n
+        stood = not norm(expected.velocity if self.reckons else reported.velocity)
         fit = scenery.refine(expected, sigma)
         if norm(expected.velocity) < SPEED_ERROR / 2:  # traffic must not draw it into creeping
             rival, fit = fit, scenery.assess(expected, NULL)
-            if rival.support >= needed and scenery.overrules(&rival, &fit):
+            if self.is_credible(scenery, &rival, stood) and scenery.overrules(&rival, &fit):
                 fit = rival
         if 4 * fit.support >= 3 * n:
             return fit
@@ -265,9 +264,18 @@ cdef class Estimator:
                 fit = rival
         for wraps in range(1 if expected.period else 0, 2):
             rival = scenery.search(expected.period, wraps)
-            if rival.support >= needed and scenery.overrules(&rival, &fit):
+            if self.is_credible(scenery, &rival, stood) and scenery.overrules(&rival, &fit):
                 fit, self.doubtful = rival, rival.period != expected.period
         return expected if self.doubtful else fit
+
+    cdef bint is_credible(self, Scenery scenery, Fit* fit, bint stood):
+        """A full road passes for scenery. So it takes more than a majority to leave a standstill
+        that wheels attest, or to leave one backwards."""
+        cdef Index i, n = scenery.patches.size()
+        cdef double forwards = 0
+        for i in range(n):
+            forwards += dot(scenery.patches[i].ray, fit.velocity)
+        return not stood or 4 * fit.support >= 3 * n or (self.reckons and forwards > 0)
 
     cdef compare(self, Radar* radar, Vec fitted, Vec odometry, pose, bint checked):
         """Hold conclusive scenery against the odometry, and blame one of them if they differ."""
